@@ -7,8 +7,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from dacore.course._book import build_arguments
-from dacore.course._tools import environment
+from dacore.course._book.build import build_arguments
+from dacore.course._shared.tools import environment
 
 ROOT = Path(__file__).resolve().parents[1]
 

@@ -18,10 +18,10 @@ from pathlib import Path
 import psutil
 from nbgrader.api import Gradebook
 
-from dacore.course._grading.folder import write
-from dacore.course._grading.lab import Lab, load_lab
+from dacore.course._grading.marks.folder import write
 from dacore.course._grading.samples import sample_notebook
-from dacore.course._tools import environment
+from dacore.course._labs.lab import Lab, load_lab
+from dacore.course._shared.tools import environment
 
 ROOT = Path(__file__).resolve().parents[1]
 SOLVED = (1, 1, 0.75, 0.5)  # the share of the lab that each student in turn has answered

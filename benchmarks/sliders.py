@@ -8,7 +8,7 @@ from pathlib import Path
 import nbformat
 from playwright.sync_api import Page, sync_playwright
 
-from dacore.course._browser import find_browser
+from dacore.course._book.browser import find_browser
 
 ROOT = Path(__file__).resolve().parents[1]
 PRESSES = 15

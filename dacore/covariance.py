@@ -10,9 +10,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dacore._arrays import Array, as_finite, as_number, as_points
-from dacore._covariances import Covariance, SquareRoot
-from dacore._memory import require_matrices
+from dacore._core.arrays import Array, as_finite, as_number, as_points
+from dacore._core.covariances import Covariance, SquareRoot
+from dacore._core.memory import require_matrices
 
 __all__ = ["SquareRoot", "correlation", "from_correlation", "from_snapshots"]
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dacore._arrays import Array, as_count, as_floats
+from dacore._core.arrays import Array, as_count, as_floats
 from dacore.estimate import Estimate
 
 

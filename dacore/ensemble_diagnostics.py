@@ -7,7 +7,7 @@ error of their mean, and the truth is equally likely to fall in any gap between 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dacore._arrays import Array, Seed, as_finite, as_floats, as_generator, as_weights
+from dacore._core.arrays import Array, Seed, as_finite, as_floats, as_generator, as_weights
 
 __all__ = ["effective_sample_size", "rank_histogram", "spread"]
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dacore._arrays import Array
+from dacore._core.arrays import Array
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

@@ -12,8 +12,8 @@ from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from dacore._arrays import Array, Matrix, as_finite, as_floats, as_number, as_points
-from dacore._memory import require_memory
+from dacore._core.arrays import Array, Matrix, as_finite, as_floats, as_number, as_points
+from dacore._core.memory import require_memory
 
 __all__ = ["Localization", "gaspari_cohn"]
 

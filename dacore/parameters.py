@@ -14,10 +14,10 @@ from scipy import sparse
 from scipy.linalg import block_diag
 from scipy.sparse.linalg import LinearOperator
 
-from dacore._arrays import Array, as_result, as_vector
-from dacore._covariances import Covariance, FactoredCovariance, SquareRoot
-from dacore._operators import MatrixOperator, Operator
-from dacore._system import system_of
+from dacore._core.arrays import Array, as_result, as_vector
+from dacore._core.covariances import Covariance, FactoredCovariance, SquareRoot
+from dacore._core.operators import MatrixOperator, Operator
+from dacore._core.system import system_of
 from dacore.problem import Problem
 
 __all__ = ["augment"]

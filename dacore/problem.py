@@ -3,8 +3,8 @@
 import dataclasses
 from typing import Any
 
-from dacore._arrays import Array, as_floats
-from dacore._system import System, system_of
+from dacore._core.arrays import Array, as_floats
+from dacore._core.system import System, system_of
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, eq=False, repr=False)

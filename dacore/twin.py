@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dacore._arrays import Array, Seed, all_finite, as_count, as_generator, as_vector
-from dacore._memory import require_memory
-from dacore._system import system_of
+from dacore._core.arrays import Array, Seed, all_finite, as_count, as_generator, as_vector
+from dacore._core.memory import require_memory
+from dacore._core.system import system_of
 from dacore.estimate import BlowUpError
 from dacore.problem import Problem
 

@@ -11,7 +11,6 @@ SLOW = [
     "tests/browser/",
     "tests/labs/test_nbgrader.py",
     "tests/course/",
-    "tests/book/test_freshness.py",
     "solutions/",
     "tests/labs/",
     "book/",

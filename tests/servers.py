@@ -9,7 +9,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
-from dacore.course._tools import environment
+from dacore.course._shared.tools import environment
 
 
 @contextmanager

@@ -4,14 +4,14 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from dacore.course._material import (
+from dacore.course._shared.material import (
     WELCOME,
     copy_material,
     current_course,
     installed_material,
     is_checkout,
 )
-from dacore.course._tools import require, run_python
+from dacore.course._shared.tools import require, run_python
 
 _DEFAULT_FOLDER = "data-assimilation"
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from dacore.course._material import current_checkout
-from dacore.course._tools import require, run_python
+from dacore.course._shared.material import current_checkout
+from dacore.course._shared.tools import require, run_python
 
 
 def run_tests(arguments: Sequence[str]) -> int:

@@ -8,11 +8,11 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from dacore.course._book import build_book
-from dacore.course._release import release
+from dacore.course._book.build import build_book
+from dacore.course._labs.release import release
+from dacore.course._shared.tools import CourseError, require
 from dacore.course._start import start
 from dacore.course._test import run_tests
-from dacore.course._tools import CourseError, require
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -101,11 +101,11 @@ def _positive(text: str) -> float:
 def _mark(args: argparse.Namespace) -> int:
     """`check` and `grade`. They need the `course` extra, so they are imported only now."""
     require("ipykernel", "jupyter_client", "psutil")
-    from dacore.course._grading.kernel import Limits
+    from dacore.course._labs.kernel import Limits
 
     limits = Limits(args.timeout, args.memory)
     if args.command == "check":
-        from dacore.course._check import check
+        from dacore.course._labs.check import check
 
         return check(args.lab, limits)
     require("nbgrader")

@@ -13,7 +13,7 @@ from typing import Any
 
 from sphinx.pycode import ModuleAnalyzer
 
-from dacore.course._docstrings import to_markdown
+from dacore.course._book.docstrings import to_markdown
 
 # The public modules, each with the name that it has in the book's notebooks.
 NAMESPACES = {

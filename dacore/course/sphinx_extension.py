@@ -13,9 +13,9 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 
 import dacore
-from dacore.course._download import offer_notebook
-from dacore.course._execution import run_notebooks, use_outputs
-from dacore.course._markup import (
+from dacore.course._book.download import offer_notebook
+from dacore.course._book.execution import run_notebooks, use_outputs
+from dacore.course._book.markup import (
     REFERENCES,
     hold_punctuation,
     link_mentions,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dacore._arrays import Array
+from dacore._core.arrays import Array
 
 __all__ = ["Series", "Stations", "colorado", "mauna_loa", "nile"]
 

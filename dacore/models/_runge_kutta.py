@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from dacore._arrays import Array, as_number, as_states
+from dacore._core.arrays import Array, as_number, as_states
 
 
 class RungeKutta(ABC):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import solve_banded
 
-from dacore._arrays import Array, as_count, as_finite, as_states, as_vector
+from dacore._core.arrays import Array, as_count, as_finite, as_states, as_vector
 
 
 class ConvectionDiffusion:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dacore._arrays import Array, as_count
+from dacore._core.arrays import Array, as_count
 from dacore.models._runge_kutta import RungeKutta
 
 

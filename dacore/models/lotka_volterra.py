@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dacore._arrays import Array, as_number, as_states, as_vector
+from dacore._core.arrays import Array, as_number, as_states, as_vector
 from dacore.models._runge_kutta import RungeKutta
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dacore._arrays import Array, as_count, as_finite, as_floats, as_number, as_vector
+from dacore._core.arrays import Array, as_count, as_finite, as_floats, as_number, as_vector
 
 
 @dataclass(frozen=True)

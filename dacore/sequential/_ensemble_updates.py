@@ -10,9 +10,9 @@ from functools import lru_cache
 import numpy as np
 from scipy.linalg import helmert
 
-from dacore._arrays import Array
-from dacore._covariances import standardise
-from dacore._whitening import ObservationErrors
+from dacore._core.arrays import Array
+from dacore._core.covariances import standardise
+from dacore._core.whitening import ObservationErrors
 from dacore.sequential._newton_schulz import transform_matrix
 
 

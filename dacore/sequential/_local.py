@@ -6,8 +6,8 @@ The transforms are independent, so thousands of them are stacked into each matri
 import numpy as np
 from numpy.typing import NDArray
 
-from dacore._arrays import Array, Matrix
-from dacore._whitening import ObservationErrors
+from dacore._core.arrays import Array, Matrix
+from dacore._core.whitening import ObservationErrors
 from dacore.sequential._ensemble_updates import quick_transform
 
 _BLOCK = 2**17  # numbers in a stack of local matrices: few enough to stay in the cache

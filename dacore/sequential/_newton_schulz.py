@@ -11,7 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from dacore._arrays import Array
+from dacore._core.arrays import Array
 
 _LARGEST_NORM = 1000  # beyond it, the steps are too many and lose digits
 

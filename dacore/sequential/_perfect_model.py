@@ -11,12 +11,12 @@ from scipy import sparse
 from scipy.linalg.blas import dgemm
 from scipy.linalg.lapack import dpotrf, dtrtri
 
-from dacore._arrays import Array, Matrix
-from dacore._covariances import square_root
-from dacore._system import System
-from dacore._whitening import observation_errors
-from dacore.sequential._record import Record
-from dacore.sequential._update import RELIABLE_PIVOT
+from dacore._core.arrays import Array, Matrix
+from dacore._core.covariances import square_root
+from dacore._core.system import System
+from dacore._core.whitening import observation_errors
+from dacore.sequential._shared.record import Record
+from dacore.sequential._shared.update import RELIABLE_PIVOT
 
 
 def suits(system: System, times: int) -> bool:

@@ -19,12 +19,12 @@ from scipy import sparse
 from scipy.linalg.blas import dgemm, dtbsv
 from scipy.linalg.lapack import dpotrf
 
-from dacore._arrays import Array, Mask, all_finite
-from dacore._covariances import square_root
-from dacore._operators import MatrixOperator
-from dacore._system import System
-from dacore.sequential._record import Record
-from dacore.sequential._update import RELIABLE_PIVOT
+from dacore._core.arrays import Array, Mask, all_finite
+from dacore._core.covariances import square_root
+from dacore._core.operators import MatrixOperator
+from dacore._core.system import System
+from dacore.sequential._shared.record import Record
+from dacore.sequential._shared.update import RELIABLE_PIVOT
 
 _STRETCH = 2**17  # numbers in a stack of factors: this bounds the memory
 _SETTLED = 1e-14  # a change in C, relative to the size of its row, that counts as none

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dacore._system import system_of
+from dacore._core.system import system_of
 from dacore.estimate import Analysis
 from dacore.problem import one_time
-from dacore.sequential._update import update
+from dacore.sequential._shared.update import update
 
 __all__ = ["blue"]
 

@@ -10,17 +10,17 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dacore._arrays import Array, Seed, as_number, own_generator
-from dacore._memory import require_memory
-from dacore._progress import tracked
-from dacore._system import System, system_of
-from dacore._whitening import ObservationErrors, observation_errors
+from dacore._core.arrays import Array, Seed, as_number, own_generator
+from dacore._core.memory import require_memory
+from dacore._core.progress import tracked
+from dacore._core.system import System, system_of
+from dacore._core.whitening import ObservationErrors, observation_errors
 from dacore.estimate import Estimate
 from dacore.localization import Localization, checked_weights
 from dacore.problem import Problem
 from dacore.sequential._ensemble_updates import perturbed_update, rotated, transform_update
 from dacore.sequential._local import LocalUpdate
-from dacore.sequential._record import Record
+from dacore.sequential._shared.record import Record
 from dacore.sequential.members import first_members, forecast_members
 
 __all__ = ["enkf", "etkf", "letkf"]

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from dacore._arrays import Array, Matrix
-from dacore._system import system_of
+from dacore._core.arrays import Array, Matrix
+from dacore._core.system import system_of
 from dacore.estimate import Estimate
 from dacore.problem import Problem
-from dacore.sequential._gain import Gain
-from dacore.sequential._record import Record
-from dacore.sequential._update import optimal_gain
+from dacore.sequential._shared.gain import Gain
+from dacore.sequential._shared.record import Record
+from dacore.sequential._shared.update import optimal_gain
 
 __all__ = ["optimal_interpolation"]
 

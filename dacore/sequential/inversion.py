@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dacore._arrays import Seed, as_count
-from dacore._system import system_of
+from dacore._core.arrays import Seed, as_count
+from dacore._core.system import system_of
 from dacore.covariance import from_snapshots
 from dacore.estimate import Analysis
 from dacore.problem import one_time

@@ -8,13 +8,13 @@ state given every observation so far.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dacore._arrays import Array
-from dacore._system import System, system_of
+from dacore._core.arrays import Array
+from dacore._core.system import System, system_of
 from dacore.estimate import Estimate
 from dacore.problem import Problem
 from dacore.sequential import _perfect_model, _small_state
-from dacore.sequential._record import Record
-from dacore.sequential._update import update
+from dacore.sequential._shared.record import Record
+from dacore.sequential._shared.update import update
 
 __all__ = ["kalman_filter"]
 

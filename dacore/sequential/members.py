@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from dacore._arrays import Array, Seed, as_count, as_finite, own_generator
-from dacore._memory import require_memory
-from dacore._system import System, system_of
+from dacore._core.arrays import Array, Seed, as_count, as_finite, own_generator
+from dacore._core.memory import require_memory
+from dacore._core.system import System, system_of
 from dacore.problem import Problem
 
 __all__ = ["draw_ensemble"]

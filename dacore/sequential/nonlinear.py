@@ -13,15 +13,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dacore._arrays import Array, Matrix, all_finite, as_number
-from dacore._covariances import square_root
-from dacore._operators import Operator
-from dacore._progress import tracked
-from dacore._system import System, system_of
+from dacore._core.arrays import Array, Matrix, all_finite, as_number
+from dacore._core.covariances import square_root
+from dacore._core.operators import Operator
+from dacore._core.progress import tracked
+from dacore._core.system import System, system_of
 from dacore.estimate import Estimate
 from dacore.problem import Problem
-from dacore.sequential._record import Record
-from dacore.sequential._update import update
+from dacore.sequential._shared.record import Record
+from dacore.sequential._shared.update import update
 from dacore.sequential.kalman import _analyse, _forecast
 
 __all__ = ["extended_kalman_filter", "unscented_kalman_filter"]

@@ -7,13 +7,13 @@ particles hold nearly all the weight, resampling copies them and drops the rest.
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dacore._arrays import Array, Seed, as_generator, as_number, as_weights, own_generator
-from dacore._progress import tracked
-from dacore._system import system_of
-from dacore._whitening import ObservationErrors, observation_errors
+from dacore._core.arrays import Array, Seed, as_generator, as_number, as_weights, own_generator
+from dacore._core.progress import tracked
+from dacore._core.system import system_of
+from dacore._core.whitening import ObservationErrors, observation_errors
 from dacore.estimate import Estimate
 from dacore.problem import Problem
-from dacore.sequential._record import Record
+from dacore.sequential._shared.record import Record
 from dacore.sequential.members import first_members, forecast_members
 
 __all__ = ["particle_filter", "systematic_resample"]

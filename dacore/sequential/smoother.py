@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import cho_factor, cho_solve
 
-from dacore._arrays import Array
-from dacore._covariances import standardise
-from dacore._system import System, system_of
+from dacore._core.arrays import Array
+from dacore._core.covariances import standardise
+from dacore._core.system import System, system_of
 from dacore.estimate import Estimate
 from dacore.problem import Problem
 from dacore.sequential.kalman import _forecast, kalman_filter

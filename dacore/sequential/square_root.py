@@ -11,12 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dacore._arrays import Array, Matrix
-from dacore._system import System, system_of
+from dacore._core.arrays import Array, Matrix
+from dacore._core.system import System, system_of
 from dacore.estimate import Estimate
 from dacore.problem import Problem
-from dacore.sequential._gain import ROUND_OFF, Gain
-from dacore.sequential._record import Record
+from dacore.sequential._shared.gain import ROUND_OFF, Gain
+from dacore.sequential._shared.record import Record
 
 __all__ = ["square_root_kalman_filter"]
 

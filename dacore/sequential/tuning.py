@@ -12,11 +12,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dacore._arrays import Array, as_count, as_number
-from dacore._system import system_of
+from dacore._core.arrays import Array, as_count, as_number
+from dacore._core.system import system_of
 from dacore.estimate import BlowUpError, Estimate
 from dacore.problem import Problem
-from dacore.sequential._record import Record
+from dacore.sequential._shared.record import Record
 from dacore.sequential.kalman import _analyse, _forecast, kalman_filter
 
 __all__ = ["Fit", "adaptive_kalman_filter", "maximum_likelihood"]

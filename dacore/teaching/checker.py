@@ -19,9 +19,9 @@ from unittest.mock import patch
 import numpy as np
 from scipy import sparse
 
-from dacore._arrays import Array, as_floats
-from dacore.sequential._gain import analysis_covariance
-from dacore.sequential._update import optimal_gain, update
+from dacore._core.arrays import Array, as_floats
+from dacore.sequential._shared.gain import analysis_covariance
+from dacore.sequential._shared.update import optimal_gain, update
 from dacore.sequential.analysis import blue
 
 # The book displays the code behind `blue`, so forbidding it forbids these too. Labs cannot name

@@ -7,6 +7,14 @@ import textwrap
 
 from IPython.display import display
 
+# Students hold copies of chapters that name these private paths. Each leads to today's code.
+_MOVED = {
+    "dacore.sequential._update.optimal_gain": "dacore.sequential._shared.update.optimal_gain",
+    "dacore.sequential._gain.analysis_covariance": (
+        "dacore.sequential._shared.gain.analysis_covariance"
+    ),
+}
+
 
 def show_source(*names: str) -> None:
     """Display functions given by dotted name, such as ``"dacore.kalman_filter"``.
@@ -18,7 +26,7 @@ def show_source(*names: str) -> None:
 
 
 def _listing(name: str) -> str:
-    source = textwrap.dedent(inspect.getsource(pkgutil.resolve_name(name)))
+    source = textwrap.dedent(inspect.getsource(pkgutil.resolve_name(_MOVED.get(name, name))))
     definition = ast.parse(source).body[0]
     if not isinstance(definition, ast.FunctionDef):
         raise TypeError(f"{name} must name a function")

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dacore import covariance
-from dacore._arrays import Array, as_finite, as_floats, as_number
+from dacore._core.arrays import Array, as_finite, as_floats, as_number
 from dacore.models import VibratingString
 from dacore.problem import Problem
 from dacore.twin import simulate

@@ -7,7 +7,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from dacore._arrays import Array, as_count
+from dacore._core.arrays import Array, as_count
 from dacore.teaching.figures import ANALYSIS, OBSERVED, TRUTH, legend, panels
 from dacore.teaching.string_experiment import StringExperiment
 

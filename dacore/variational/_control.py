@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dacore._arrays import Array
-from dacore._memory import require_memory
+from dacore._core.arrays import Array
+from dacore._core.memory import require_memory
 from dacore.variational._window import Window
 
 

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dacore._arrays import Array, all_finite, as_count
-from dacore._memory import require_memory
-from dacore._progress import tracked
-from dacore._system import system_of
+from dacore._core.arrays import Array, all_finite, as_count
+from dacore._core.memory import require_memory
+from dacore._core.progress import tracked
+from dacore._core.system import system_of
 from dacore.estimate import BlowUpError, Estimate
 from dacore.problem import Problem
 from dacore.variational._control import Control, Hessian, require_room_for_hessian

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
-from dacore._arrays import Array
+from dacore._core.arrays import Array
 from dacore.estimate import BlowUpError
 from dacore.variational._control import Control, Hessian, Point
 

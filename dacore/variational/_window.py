@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dacore._arrays import Array, all_finite
-from dacore._system import System
-from dacore._whitening import ObservationErrors, observation_errors
+from dacore._core.arrays import Array, all_finite
+from dacore._core.system import System
+from dacore._core.whitening import ObservationErrors, observation_errors
 from dacore.estimate import BlowUpError
 
 

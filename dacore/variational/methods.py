@@ -11,7 +11,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from dacore._arrays import as_count, as_number
+from dacore._core.arrays import as_count, as_number
 from dacore.estimate import Analysis, Estimate
 from dacore.problem import Problem, one_time
 from dacore.variational._control import Control

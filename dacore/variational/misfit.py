@@ -9,8 +9,8 @@ from collections import deque
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dacore._arrays import Array, as_vector
-from dacore._system import system_of
+from dacore._core.arrays import Array, as_vector
+from dacore._core.system import system_of
 from dacore.problem import Problem
 from dacore.variational._window import Window
 

@@ -10,7 +10,7 @@ from numpy.linalg import eigvalsh, norm
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from dacore._arrays import Array, Matrix, as_count, as_finite, as_number, as_vector
+from dacore._core.arrays import Array, Matrix, as_count, as_finite, as_number, as_vector
 
 __all__ = ["Descent", "bfgs", "conjugate_gradients", "dfp", "newton", "steepest_descent"]
 _Map: TypeAlias = Callable[..., Any]

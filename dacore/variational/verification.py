@@ -13,7 +13,7 @@ import numpy as np
 from numpy.linalg import norm
 from numpy.typing import ArrayLike
 
-from dacore._arrays import Array, Seed, as_count, as_generator, as_result, as_vector
+from dacore._core.arrays import Array, Seed, as_count, as_generator, as_result, as_vector
 
 __all__ = ["TaylorTest", "dot_product_test", "taylor_test"]
 

@@ -3,8 +3,8 @@ import os
 import pytest
 from playwright.sync_api import sync_playwright
 
-from dacore.course._browser import find_browser
-from dacore.course._tools import CourseError
+from dacore.course._book.browser import find_browser
+from dacore.course._shared.tools import CourseError
 
 
 @pytest.fixture(scope="session")

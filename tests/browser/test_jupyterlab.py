@@ -4,7 +4,7 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from dacore.course._download import standalone
+from dacore.course._book.download import standalone
 from places import ROOT
 from servers import jupyterlab
 

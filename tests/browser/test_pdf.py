@@ -92,7 +92,9 @@ def test_each_notebook_ran_once(course):
 
 
 def test_a_missing_browser_is_named_before_the_build(monkeypatch, tmp_path, capsys):
-    monkeypatch.setattr("dacore.course._book.run_python", lambda *_, **__: pytest.fail("built"))
+    monkeypatch.setattr(
+        "dacore.course._book.build.run_python", lambda *_, **__: pytest.fail("built")
+    )
     monkeypatch.setenv("DACORE_BROWSER", str(tmp_path / "absent"))
     assert main(["book", "--pdf"]) == 1
     assert "DACORE_BROWSER must be the path" in capsys.readouterr().err

@@ -11,8 +11,8 @@ from email import message_from_bytes
 
 import pytest
 
-from dacore.course._material import copy_material
-from dacore.course._tools import CourseError
+from dacore.course._shared.material import copy_material
+from dacore.course._shared.tools import CourseError
 from places import PAGES, ROOT, SOLUTIONS
 from servers import jupyterlab
 

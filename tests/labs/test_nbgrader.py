@@ -9,7 +9,7 @@ import pytest
 from nbgrader.api import Gradebook
 
 from bank import Right, answers, noisily
-from dacore.course._tools import environment
+from dacore.course._shared.tools import environment
 from places import ROOT, SOLUTIONS
 
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import dacore as da
-from dacore._covariances import square_root
+from dacore._core.covariances import square_root
 from oracles import condition_joint_gaussian, filtered, random_case
 
 both = pytest.mark.parametrize("method", [da.extended_kalman_filter, da.unscented_kalman_filter])

@@ -1,1 +1,1 @@
-"""`dacore grade`, and the parts of it that `dacore check` shares. See docs/grading.md."""
+"""`dacore grade`: a whole class, from the platform's download to its marks. See docs/grading.md."""

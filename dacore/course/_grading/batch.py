@@ -10,19 +10,19 @@ from typing import Any
 import nbformat
 from tqdm import tqdm
 
-from dacore.course._grading import marking
-from dacore.course._grading.choice import NothingToMark, choose, work_digest
-from dacore.course._grading.execution import GaveUp, complaint, execute
-from dacore.course._grading.files import file_entry
-from dacore.course._grading.folder import Folder, Record, write
-from dacore.course._grading.gradebook import save_marks, students_in
-from dacore.course._grading.kernel import Cancelled, CannotRun, Setting
-from dacore.course._grading.lab import Lab, digest
-from dacore.course._grading.reading import read_cells
-from dacore.course._grading.students import Submission
-from dacore.course._inspection import Rebuilt, rebuild
-from dacore.course._manifest import ReleasedCell
-from dacore.course._tools import CourseError
+from dacore.course._grading.intake.choice import NothingToMark, choose, work_digest
+from dacore.course._grading.intake.files import file_entry
+from dacore.course._grading.intake.students import Submission
+from dacore.course._grading.marks.folder import Folder, Record, write
+from dacore.course._grading.marks.gradebook import save_marks, students_in
+from dacore.course._labs import marking
+from dacore.course._labs.execution import GaveUp, complaint, execute
+from dacore.course._labs.inspection import Rebuilt, rebuild
+from dacore.course._labs.kernel import Cancelled, CannotRun, Setting
+from dacore.course._labs.lab import Lab, digest
+from dacore.course._labs.manifest import ReleasedCell
+from dacore.course._labs.reading import read_cells
+from dacore.course._shared.tools import CourseError
 
 _MOST_ERRORS = 3  # that are named in a student's notes
 

@@ -11,19 +11,19 @@ from pathlib import Path
 import psutil
 
 from dacore.course._grading.batch import Batch
-from dacore.course._grading.folder import Folder, keep_apart, open_folder, write
-from dacore.course._grading.gradebook import open_gradebook
-from dacore.course._grading.kernel import Limits, Setting
-from dacore.course._grading.lab import Exercise, load_lab
-from dacore.course._grading.pages import write_pages
-from dacore.course._grading.results import Result, read_results
+from dacore.course._grading.intake.students import find_submissions
+from dacore.course._grading.marks.folder import Folder, keep_apart, open_folder, write
+from dacore.course._grading.marks.gradebook import open_gradebook
+from dacore.course._grading.marks.results import Result, read_results
+from dacore.course._grading.reports.pages import write_pages
+from dacore.course._grading.reports.table import write_table
 from dacore.course._grading.samples import write_samples
-from dacore.course._grading.sandbox import Sandbox, find_sandbox
-from dacore.course._grading.students import find_submissions
-from dacore.course._grading.table import write_table
-from dacore.course._manifest import read_manifests
-from dacore.course._material import current_checkout
-from dacore.course._tools import CourseError
+from dacore.course._labs.kernel import Limits, Setting
+from dacore.course._labs.lab import Exercise, load_lab
+from dacore.course._labs.manifest import read_manifests
+from dacore.course._labs.sandbox import Sandbox, find_sandbox
+from dacore.course._shared.material import current_checkout
+from dacore.course._shared.tools import CourseError
 
 
 def grade(name: str, source: Path | None, out: Path, limits: Limits, jobs: int | None) -> int:

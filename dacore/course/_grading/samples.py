@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 from typing import Any
 
-from dacore.course._grading.folder import write
-from dacore.course._grading.lab import Lab
+from dacore.course._grading.marks.folder import write
+from dacore.course._labs.lab import Lab
 
 
 def sample_notebook(lab: Lab, solved: float = 1) -> dict[str, Any]:

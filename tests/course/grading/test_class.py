@@ -12,9 +12,10 @@ import nbformat
 import pytest
 from nbgrader.api import Gradebook
 
-from dacore.course._grading import batch, table
-from dacore.course._grading.folder import open_folder
-from dacore.course._grading.sandbox import Sandbox, find_sandbox
+from dacore.course._grading import batch
+from dacore.course._grading.marks.folder import open_folder
+from dacore.course._grading.reports import table
+from dacore.course._labs.sandbox import Sandbox, find_sandbox
 from dacore.course.cli import main
 from places import ROOT
 

@@ -1,0 +1,1 @@
+"""What every method stands on: checked input, operators, covariances, memory and progress."""

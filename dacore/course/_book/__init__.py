@@ -1,0 +1,1 @@
+"""`dacore book`: run the chapters, finish their markup, and print the PDF."""

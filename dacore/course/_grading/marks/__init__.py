@@ -1,0 +1,1 @@
+"""The marks folder: records, nbgrader's gradebook, and each student's result."""
