@@ -15,7 +15,8 @@ from dacore.course._grading.intake.students import find_submissions
 from dacore.course._grading.marks.folder import Folder, keep_apart, open_folder, write
 from dacore.course._grading.marks.gradebook import open_gradebook
 from dacore.course._grading.marks.results import Result, read_results
-from dacore.course._grading.reports.pages import write_pages
+from dacore.course._grading.reports.feedback import write_feedback
+from dacore.course._grading.reports.summary import write_summary
 from dacore.course._grading.reports.table import write_table
 from dacore.course._grading.samples import write_samples
 from dacore.course._labs.kernel import Limits, Setting
@@ -56,7 +57,8 @@ def grade(name: str, source: Path | None, out: Path, limits: Limits, jobs: int |
                 for other in folder.labs()
             }
         table = write_table(folder.root, results)
-        summary = write_pages(folder.root, lab, results[lab.name])
+        write_feedback(folder.root, lab, results[lab.name])
+        summary = write_summary(folder.root, lab, results[lab.name])
     _report(results[lab.name], count)
     print(
         f"Marks:    {table}\nSummary:  {summary}\nFeedback: {folder.root / 'feedback' / lab.name}"
