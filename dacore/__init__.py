@@ -38,6 +38,8 @@ from dacore.variational.optimizers import (
 )
 from dacore.variational.verification import TaylorTest, dot_product_test, taylor_test
 
+__version__ = "0.2.0"
+
 __all__ = [
     "Analysis",
     "BlowUpError",

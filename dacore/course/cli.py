@@ -1,94 +1,166 @@
-"""The `dacore` command line."""
+"""The `dacore` command line.
+
+Each command is one function. It adds the command's options to a parser, and returns the handler
+that runs it. A handler imports its own code, so no command needs the packages of another.
+"""
 
 import argparse
 import contextlib
 import io
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from dacore.course._book.build import build_book
-from dacore.course._labs.release import release
+import dacore
 from dacore.course._shared.tools import CourseError, require
-from dacore.course._start import start
-from dacore.course._test import run_tests
+
+_Handler = Callable[[argparse.Namespace], int]
+_INTERRUPTED = 130  # the shell's exit status for Ctrl+C
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="dacore", description="A course in data assimilation.")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-
-    def add(name: str, summary: str, epilog: str | None = None) -> argparse.ArgumentParser:
-        return commands.add_parser(
-            name, help=summary, description=summary, epilog=epilog, allow_abbrev=False
-        )
-
-    command = add(
-        "start",
-        "open the course in JupyterLab",
-        "Other options, such as --no-browser or --port=8890, go to JupyterLab.",
-    )
-    command.add_argument(
+def _start(parser: argparse.ArgumentParser) -> _Handler:
+    parser.epilog = "Other options, such as --no-browser or --port=8890, go to JupyterLab."
+    parser.set_defaults(others=[])
+    parser.add_argument(
         "folder",
         nargs="?",
         type=Path,
         metavar="DIR",
         help="work in this folder, first copying in the chapters and labs that it lacks",
     )
-    command = add("book", "run the chapters and build the textbook into _build/html")
-    command.add_argument("--serve", action="store_true", help="then open it in a browser")
-    command.add_argument("--pdf", action="store_true", help="also print it to _build/book.pdf")
-    add(
-        "test", "run the tests, and check the notebooks with nbval", "Other arguments go to pytest."
+
+    def run(args: argparse.Namespace) -> int:
+        from dacore.course._start import start
+
+        # In `start --port 8890`, 8890 would otherwise be taken for a folder.
+        if any(option != "--no-browser" and "=" not in option for option in args.others):
+            parser.error(f"write JupyterLab's options as --name=value; got {' '.join(args.others)}")
+        return start(args.folder, args.others)
+
+    return run
+
+
+def _book(parser: argparse.ArgumentParser) -> _Handler:
+    parser.add_argument("--serve", action="store_true", help="then open it in a browser")
+    parser.add_argument("--pdf", action="store_true", help="also print it to _build/book.pdf")
+
+    def run(args: argparse.Namespace) -> int:
+        from dacore.course._book.build import build_book
+
+        return build_book(serve=args.serve, pdf=args.pdf)
+
+    return run
+
+
+def _test(parser: argparse.ArgumentParser) -> _Handler:
+    parser.epilog = "Other arguments go to pytest."
+    parser.set_defaults(others=[])
+
+    def run(args: argparse.Namespace) -> int:
+        from dacore.course._test import run_tests
+
+        return run_tests(args.others)
+
+    return run
+
+
+def _check(parser: argparse.ArgumentParser) -> _Handler:
+    parser.epilog = (
+        "The exit status is 0 only if every test passes and there is nothing to warn of."
     )
-    command = add(
-        "check",
-        "run a lab's visible tests in a fresh kernel, and warn of what would cost marks",
-        "The exit status is 0 only if every test passes and there is nothing to warn of.",
+    parser.add_argument("lab", metavar="LAB", help="a lab's name (lab1-string, lab1) or notebook")
+    _add_limits(parser)
+
+    def run(args: argparse.Namespace) -> int:
+        require("ipykernel", "jupyter_client", "psutil")
+        from dacore.course._labs.check import check
+        from dacore.course._labs.kernel import Limits
+
+        return check(args.lab, Limits(args.timeout, args.memory))
+
+    return run
+
+
+def _grade(parser: argparse.ArgumentParser) -> _Handler:
+    parser.epilog = (
+        "Run it again to resume, to add late work, or to bring in marks given in Formgrader."
     )
-    command.add_argument("lab", metavar="LAB", help="a lab's name (lab1-string, lab1) or notebook")
-    _add_limits(command)
-    command = add(
-        "grade",
-        "grade a class: marks, feedback pages, a summary, and a gradebook for Formgrader",
-        "Run it again to resume, to add late work, or to bring in marks given in Formgrader.",
-    )
-    command.add_argument("lab", metavar="LAB", help="a lab's name (lab1-string, lab1)")
-    command.add_argument(
+    parser.add_argument("lab", metavar="LAB", help="a lab's name (lab1-string, lab1)")
+    parser.add_argument(
         "submissions",
         nargs="?",
         type=Path,
         metavar="SUBMISSIONS",
         help="a folder or a zip, with a folder or a file for each student",
     )
-    command.add_argument(
+    parser.add_argument(
         "--out", required=True, type=Path, metavar="DIR", help="a new folder, or one used before"
     )
-    command.add_argument(
+    parser.add_argument(
         "--demo", action="store_true", help="in place of SUBMISSIONS, make a class of samples"
     )
-    command.add_argument(
+    parser.add_argument(
         "--jobs",
         type=_positive,
         metavar="N",
         help="students at a time (default: one for each core)",
     )
-    _add_limits(command)
-    command = add("release", "regenerate the student versions in labs/ from solutions/")
-    command.add_argument(
+    _add_limits(parser)
+
+    def run(args: argparse.Namespace) -> int:
+        if args.demo == bool(args.submissions):
+            parser.error("give either SUBMISSIONS, straight after LAB, or --demo")
+        require("ipykernel", "jupyter_client", "psutil", "nbgrader")
+        from dacore.course._grading.command import grade
+        from dacore.course._labs.kernel import Limits
+
+        source = args.submissions.expanduser() if args.submissions else None
+        jobs = math.ceil(args.jobs) if args.jobs else None
+        limits = Limits(args.timeout, args.memory)
+        return grade(args.lab, source, args.out.expanduser(), limits, jobs)
+
+    return run
+
+
+def _release(parser: argparse.ArgumentParser) -> _Handler:
+    parser.add_argument(
         "--check", action="store_true", help="change nothing; fail if labs/ is out of step"
     )
-    return parser
+
+    def run(args: argparse.Namespace) -> int:
+        from dacore.course._labs.release import release
+
+        return release(check=args.check)
+
+    return run
 
 
-def _add_limits(command: argparse.ArgumentParser) -> None:
+_COMMANDS = [
+    ("start", _start, "open the course in JupyterLab"),
+    ("book", _book, "run the chapters and build the textbook into _build/html"),
+    ("test", _test, "run the tests, and check the notebooks with nbval"),
+    (
+        "check",
+        _check,
+        "run a lab's visible tests in a fresh kernel, and warn of what would cost marks",
+    ),
+    (
+        "grade",
+        _grade,
+        "grade a class: marks, feedback pages, a summary, and a gradebook for Formgrader",
+    ),
+    ("release", _release, "regenerate the student versions in labs/ from solutions/"),
+]
+
+
+def _add_limits(parser: argparse.ArgumentParser) -> None:
     for flag, default, unit, summary in [
         ("--timeout", 120, "SECONDS", "processor time for each cell"),
         ("--memory", 2, "GB", "memory for each notebook"),
     ]:
         text = f"{summary} (default: {default})"
-        command.add_argument(flag, type=_positive, default=default, metavar=unit, help=text)
+        parser.add_argument(flag, type=_positive, default=default, metavar=unit, help=text)
 
 
 def _positive(text: str) -> float:
@@ -98,23 +170,14 @@ def _positive(text: str) -> float:
     raise argparse.ArgumentTypeError(f"expected a positive number; got {text}")
 
 
-def _mark(args: argparse.Namespace) -> int:
-    """`check` and `grade`. They need the `course` extra, so they are imported only now."""
-    require("ipykernel", "jupyter_client", "psutil")
-    from dacore.course._labs.kernel import Limits
-
-    limits = Limits(args.timeout, args.memory)
-    if args.command == "check":
-        from dacore.course._labs.check import check
-
-        return check(args.lab, limits)
-    require("nbgrader")
-    from dacore.course._grading.command import grade
-
-    source = args.submissions and args.submissions.expanduser()
-    return grade(
-        args.lab, source, args.out.expanduser(), limits, args.jobs and math.ceil(args.jobs)
-    )
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="dacore", description="A course in data assimilation.")
+    parser.add_argument("--version", action="version", version=f"dacore {dacore.__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, declare, summary in _COMMANDS:
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        command.set_defaults(run=declare(command))
+    return parser
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -122,26 +185,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console that lacks π must not stop a report
         sys.stdout.reconfigure(errors="replace")
     parser = _parser()
-    args, extra = parser.parse_known_args(argv)
-    if extra and args.command not in ("start", "test"):
-        parser.error(f"unrecognized arguments: {' '.join(extra)}")
-    # In `start --port 8890`, 8890 would otherwise be taken for a folder.
-    if args.command == "start" and any(o != "--no-browser" and "=" not in o for o in extra):
-        parser.error(f"write JupyterLab's options as --name=value; got {' '.join(extra)}")
-    if args.command == "grade" and args.demo == bool(args.submissions):
-        parser.error("give either SUBMISSIONS, straight after LAB, or --demo")
+    args, others = parser.parse_known_args(argv)
+    if "others" in args:  # the command hands the arguments that it does not know to another tool
+        args.others = others
+    elif others:
+        parser.error(f"unrecognized arguments: {' '.join(others)}")
     try:
-        if args.command == "start":
-            return start(args.folder, extra)
-        if args.command == "book":
-            return build_book(serve=args.serve, pdf=args.pdf)
-        if args.command in ("check", "grade"):
-            return _mark(args)
-        if args.command == "test":
-            return run_tests(extra)
-        return release(check=args.check)
+        return args.run(args)
     except (CourseError, OSError) as error:
         print(f"dacore {args.command}: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        return 130
+        return _INTERRUPTED
