@@ -75,7 +75,7 @@ def _check(parser: argparse.ArgumentParser) -> _Handler:
     def run(args: argparse.Namespace) -> int:
         require("ipykernel", "jupyter_client", "psutil")
         from dacore.course._labs.check import check
-        from dacore.course._labs.kernel import Limits
+        from dacore.course._labs.running.kernel import Limits
 
         return check(args.lab, Limits(args.timeout, args.memory))
 
@@ -113,7 +113,7 @@ def _grade(parser: argparse.ArgumentParser) -> _Handler:
             parser.error("give either SUBMISSIONS, straight after LAB, or --demo")
         require("ipykernel", "jupyter_client", "psutil", "nbgrader")
         from dacore.course._grading.command import grade
-        from dacore.course._labs.kernel import Limits
+        from dacore.course._labs.running.kernel import Limits
 
         source = args.submissions.expanduser() if args.submissions else None
         jobs = math.ceil(args.jobs) if args.jobs else None

@@ -16,12 +16,12 @@ from dacore.course._grading.intake.students import Submission
 from dacore.course._grading.marks.folder import Folder, Record, write
 from dacore.course._grading.marks.gradebook import save_marks, students_in
 from dacore.course._labs import marking
-from dacore.course._labs.execution import GaveUp, complaint, execute
-from dacore.course._labs.inspection import Rebuilt, rebuild
-from dacore.course._labs.kernel import Cancelled, CannotRun, Setting
 from dacore.course._labs.lab import Lab, digest
-from dacore.course._labs.manifest import ReleasedCell
-from dacore.course._labs.reading import read_cells
+from dacore.course._labs.notebooks.inspection import Rebuilt, rebuild
+from dacore.course._labs.notebooks.manifest import ReleasedCell
+from dacore.course._labs.notebooks.reading import read_cells
+from dacore.course._labs.running.execution import GaveUp, complaint, execute
+from dacore.course._labs.running.kernel import Cancelled, CannotRun, Setting
 from dacore.course._shared.tools import CourseError
 
 _MOST_ERRORS = 3  # that are named in a student's notes

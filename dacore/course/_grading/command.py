@@ -19,10 +19,10 @@ from dacore.course._grading.reports.feedback import write_feedback
 from dacore.course._grading.reports.summary import write_summary
 from dacore.course._grading.reports.table import write_table
 from dacore.course._grading.samples import write_samples
-from dacore.course._labs.kernel import Limits, Setting
 from dacore.course._labs.lab import Exercise, load_lab
-from dacore.course._labs.manifest import read_manifests
-from dacore.course._labs.sandbox import Sandbox, find_sandbox
+from dacore.course._labs.notebooks.manifest import read_manifests
+from dacore.course._labs.running.kernel import Limits, Setting
+from dacore.course._labs.running.sandbox import Sandbox, find_sandbox
 from dacore.course._shared.material import current_checkout
 from dacore.course._shared.tools import CourseError
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from dacore.course._labs.execution import Run, complaint, execute, returned_score, title
-from dacore.course._labs.inspection import rebuild
-from dacore.course._labs.kernel import CannotRun, Limits, Setting
-from dacore.course._labs.manifest import ReleasedCell, full_name, read_manifests
-from dacore.course._labs.reading import Unreadable, read_cells
-from dacore.course._labs.recognition import identify
+from dacore.course._labs.notebooks.inspection import rebuild
+from dacore.course._labs.notebooks.manifest import ReleasedCell, full_name, read_manifests
+from dacore.course._labs.notebooks.reading import Unreadable, read_cells
+from dacore.course._labs.notebooks.recognition import identify
+from dacore.course._labs.running.execution import Run, complaint, execute, returned_score, title
+from dacore.course._labs.running.kernel import CannotRun, Limits, Setting
 from dacore.course._shared.material import current_course, installed_material
 from dacore.course._shared.tools import CourseError
 

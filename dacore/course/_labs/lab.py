@@ -15,8 +15,8 @@ from nbgrader import preprocessors, utils
 from traitlets.config import Config, PyFileConfigLoader
 
 import dacore
-from dacore.course._labs.execution import title
-from dacore.course._labs.manifest import ReleasedCell, full_name, grade_id, released_cells
+from dacore.course._labs.notebooks.manifest import ReleasedCell, full_name, grade_id, released_cells
+from dacore.course._labs.running.execution import title
 from dacore.course._shared.tools import CourseError
 
 _PREPARE = ("LockCells", "ClearSolutions", "ClearOutput", "CheckCellMetadata", "ComputeChecksums")

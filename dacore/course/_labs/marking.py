@@ -7,11 +7,11 @@ from typing import Any
 import nbformat
 from nbgrader.utils import determine_grade
 
-from dacore.course._labs.execution import Run, complaint, returned_score
-from dacore.course._labs.inspection import MarkedCell
-from dacore.course._labs.kernel import Outcome
 from dacore.course._labs.lab import Lab
-from dacore.course._labs.syntax import strings
+from dacore.course._labs.notebooks.inspection import MarkedCell
+from dacore.course._labs.notebooks.syntax import strings
+from dacore.course._labs.running.execution import Run, complaint, returned_score
+from dacore.course._labs.running.kernel import Outcome
 
 HIDDEN_FAILURE = "The visible tests pass, but a hidden test, with other sizes or values, does not."
 _LONGEST_MESSAGE = 500

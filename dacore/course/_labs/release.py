@@ -7,7 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from dacore.course._labs.manifest import FOLDER, make_manifest
+from dacore.course._labs.notebooks.manifest import FOLDER, make_manifest
 from dacore.course._shared.material import current_checkout
 from dacore.course._shared.tools import CourseError, environment, require
 

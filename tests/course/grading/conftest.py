@@ -10,7 +10,7 @@ import pytest
 
 from dacore.course._grading.samples import sample_notebook
 from dacore.course._labs.lab import load_lab
-from dacore.course._labs.manifest import make_manifest
+from dacore.course._labs.notebooks.manifest import make_manifest
 from dacore.course.cli import main
 from places import ROOT
 

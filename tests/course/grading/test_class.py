@@ -15,7 +15,7 @@ from nbgrader.api import Gradebook
 from dacore.course._grading import batch
 from dacore.course._grading.marks.folder import open_folder
 from dacore.course._grading.reports import table
-from dacore.course._labs.sandbox import Sandbox, find_sandbox
+from dacore.course._labs.running.sandbox import Sandbox, find_sandbox
 from dacore.course.cli import main
 from places import ROOT
 

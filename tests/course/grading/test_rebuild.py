@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from dacore.course._labs.inspection import rebuild
-from dacore.course._labs.reading import Unreadable, read_cells
+from dacore.course._labs.notebooks.inspection import rebuild
+from dacore.course._labs.notebooks.reading import Unreadable, read_cells
 
 WRONG = "def double(x):\n    return x"
 STUB = "def double(x):\n    # YOUR CODE HERE\n    raise NotImplementedError()"

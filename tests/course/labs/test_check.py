@@ -6,7 +6,7 @@ import nbformat
 import pytest
 
 from bank import Right, answers
-from dacore.course._labs.manifest import read_manifest
+from dacore.course._labs.notebooks.manifest import read_manifest
 from dacore.course.cli import main
 from places import ROOT
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from dacore.course._grading.intake.files import Entry, zip_entries
-from dacore.course._labs.inspection import Rebuilt, rebuild
 from dacore.course._labs.lab import Lab, digest
-from dacore.course._labs.manifest import ReleasedCell
-from dacore.course._labs.reading import Unreadable, read_cells
-from dacore.course._labs.recognition import identify
+from dacore.course._labs.notebooks.inspection import Rebuilt, rebuild
+from dacore.course._labs.notebooks.manifest import ReleasedCell
+from dacore.course._labs.notebooks.reading import Unreadable, read_cells
+from dacore.course._labs.notebooks.recognition import identify
 
 _NOTEBOOK = re.compile(r"\.ipynb(\.txt|\.json)?$", re.IGNORECASE)
 _MOST_NOTEBOOKS = 200

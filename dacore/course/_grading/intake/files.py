@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import IO
 
-from dacore.course._labs.reading import Unreadable
+from dacore.course._labs.notebooks.reading import Unreadable
 
 LARGEST_FILE = 100 * 10**6
 LARGEST_ZIP = 4 * 10**9  # unpacked

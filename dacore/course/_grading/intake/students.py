@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from dacore.course._grading.intake.files import Entry, file_entry, folder_entries, zip_entries
-from dacore.course._labs.reading import Unreadable
+from dacore.course._labs.notebooks.reading import Unreadable
 from dacore.course._shared.tools import CourseError
 
 _MOODLE = re.compile(r"(?P<name>.+?)_(?P<number>\d+)_assignsubmission_")

@@ -9,7 +9,7 @@ import pytest
 from dacore.course._grading.intake import files
 from dacore.course._grading.intake.choice import NothingToMark, choose
 from dacore.course._grading.intake.students import find_submissions
-from dacore.course._labs.manifest import read_manifests
+from dacore.course._labs.notebooks.manifest import read_manifests
 from dacore.course._shared.tools import CourseError
 
 

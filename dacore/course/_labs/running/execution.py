@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from dacore.course._labs.inspection import MarkedCell
-from dacore.course._labs.kernel import CannotRun, Kernel, Outcome, Setting, start_kernel
+from dacore.course._labs.notebooks.inspection import MarkedCell
+from dacore.course._labs.running.kernel import CannotRun, Kernel, Outcome, Setting, start_kernel
 
 _MOST_FAULTS = 10
 _CELLS_OF_TIME = 40  # a notebook may take this many times a cell's limit, on the clock

@@ -19,9 +19,9 @@ import psutil
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import KernelManager
 
-from dacore.course._labs import inside
-from dacore.course._labs.reading import pictures
-from dacore.course._labs.sandbox import Sandbox
+from dacore.course._labs.notebooks.reading import pictures
+from dacore.course._labs.running import inside
+from dacore.course._labs.running.sandbox import Sandbox
 
 _POLL = 0.1  # seconds between looks at the time and the memory
 _SEARCH = 1  # seconds between searches for new processes, which cost more

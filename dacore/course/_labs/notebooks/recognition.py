@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from difflib import SequenceMatcher
 
-from dacore.course._labs.manifest import ReleasedCell
-from dacore.course._labs.reading import Cell
-from dacore.course._labs.syntax import defined
+from dacore.course._labs.notebooks.manifest import ReleasedCell
+from dacore.course._labs.notebooks.reading import Cell
+from dacore.course._labs.notebooks.syntax import defined
 
 _ALIKE = 0.8  # the share of words that an edited cell has in common with its original
 _ENOUGH = 0.3  # the share of a lab's answer and test cells that makes a notebook that lab

@@ -7,10 +7,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from dacore.course._labs.manifest import ReleasedCell
-from dacore.course._labs.reading import Cell
-from dacore.course._labs.recognition import recognise, same_text, tested_copy
-from dacore.course._labs.syntax import additions, called, defined, used
+from dacore.course._labs.notebooks.manifest import ReleasedCell
+from dacore.course._labs.notebooks.reading import Cell
+from dacore.course._labs.notebooks.recognition import recognise, same_text, tested_copy
+from dacore.course._labs.notebooks.syntax import additions, called, defined, used
 
 _HAZARDS = {
     "waits for a keyboard; in marking, the cell stops there": (

@@ -1,0 +1,1 @@
+"""Run a rebuilt notebook in a kernel, under limits."""
