@@ -127,11 +127,14 @@ def _release(parser: argparse.ArgumentParser) -> _Handler:
     parser.add_argument(
         "--check", action="store_true", help="change nothing; fail if labs/ is out of step"
     )
+    parser.add_argument(
+        "--amend", action="store_true", help="make no new edition: no student has the last one"
+    )
 
     def run(args: argparse.Namespace) -> int:
         from dacore.course._labs.release import release
 
-        return release(check=args.check)
+        return release(check=args.check, amend=args.amend)
 
     return run
 

@@ -16,11 +16,18 @@ from traitlets.config import Config, PyFileConfigLoader
 
 import dacore
 from dacore.course._labs.notebooks.manifest import ReleasedCell, full_name, grade_id, released_cells
+from dacore.course._labs.preprocessors import ClearSolutions
 from dacore.course._labs.running.execution import title
 from dacore.course._shared.tools import CourseError
 
-_PREPARE = ("LockCells", "ClearSolutions", "ClearOutput", "CheckCellMetadata", "ComputeChecksums")
-_HIDE = ("ClearHiddenTests", "ClearMarkScheme")
+_PREPARE = (
+    preprocessors.LockCells,
+    ClearSolutions,
+    preprocessors.ClearOutput,
+    preprocessors.CheckCellMetadata,
+    preprocessors.ComputeChecksums,
+)
+_HIDE = (preprocessors.ClearHiddenTests, preprocessors.ClearMarkScheme)
 
 
 @dataclass(frozen=True)
@@ -97,10 +104,10 @@ def _title(cell: ReleasedCell, above: ReleasedCell | None) -> str:
     return title(cell.id, cell.source)
 
 
-def _apply(steps: tuple[str, ...], notebook: Any, config: Config) -> Any:
+def _apply(steps: tuple[Any, ...], notebook: Any, config: Config) -> Any:
     notebook = copy.deepcopy(notebook)
     for step in steps:
-        notebook, _ = getattr(preprocessors, step)(config=config).preprocess(notebook, {})
+        notebook, _ = step(config=config).preprocess(notebook, {})
     return notebook
 
 

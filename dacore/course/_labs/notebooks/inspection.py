@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from dacore.course._labs.notebooks.manifest import ReleasedCell
+from dacore.course._labs.notebooks.manifest import STUDENT_ID, ReleasedCell
 from dacore.course._labs.notebooks.reading import Cell
 from dacore.course._labs.notebooks.recognition import recognise, same_text, tested_copy
 from dacore.course._labs.notebooks.syntax import additions, called, defined, used
@@ -156,7 +156,7 @@ class _Rebuilder:
         if cell is None:  # the unanswered version would undo an answer given in an added cell
             self.notes.append(f"The answer cell `{original.id}` is missing.")
             return replace(marked, source="# This answer cell is missing.")
-        if _is_changed(cell, original):
+        if _is_changed(cell, original) and original.id != STUDENT_ID:
             self.answered.add(original.id)
         if cell.cell_type != "code":
             self.notes.append(f"{marked.name} is no longer a code cell, but is run as one.")

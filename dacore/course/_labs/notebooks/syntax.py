@@ -53,6 +53,31 @@ def strings(source: str) -> set[str]:
     return {n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, str)}
 
 
+def assigned_text(source: str, name: str) -> str | None:
+    """The literal that a cell last assigns to ``name``, as text."""
+    found = None
+    for statement in parse(source).body:
+        match statement:
+            case ast.Assign(value=ast.Constant(value)) | ast.AnnAssign(value=ast.Constant(value)):
+                if name in _bound(statement):
+                    found = "" if value is None else str(value)
+    return found
+
+
+def part_points(source: str) -> list[float | None]:
+    """The points of each ``check.part`` in a test. None stands for any but a plain number."""
+    points: list[float | None] = []
+    for node in ast.walk(parse(source)):
+        match node:
+            case ast.withitem(context_expr=ast.Call(func=ast.Attribute(attr="part")) as call):
+                match [*call.args[1:], *(k.value for k in call.keywords if k.arg == "points")]:
+                    case [ast.Constant(int() | float() as number)]:
+                        points.append(number)
+                    case _:
+                        points.append(None)
+    return points
+
+
 def additions(edited: str, original: str, *, imports_only: bool) -> str:
     """The imports and definitions in ``edited`` that bind only names which ``original`` lacks."""
     kinds = _IMPORTS if imports_only else (*_IMPORTS, *_DEFINITIONS, ast.Assign, ast.AnnAssign)
