@@ -5,6 +5,7 @@ filter expects, and no correlation from one time to another. Each of the three c
 """
 
 from dataclasses import dataclass
+from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +14,10 @@ from dacore._core.arrays import Array, as_count, as_floats
 from dacore.estimate import Estimate
 
 
+@overload
+def rmse(estimate: ArrayLike, truth: ArrayLike, axis: None = None) -> float: ...
+@overload
+def rmse(estimate: ArrayLike, truth: ArrayLike, axis: int) -> Array: ...
 def rmse(estimate: ArrayLike, truth: ArrayLike, axis: int | None = None) -> Array | float:
     """The root-mean-square difference between two arrays of the same shape.
 

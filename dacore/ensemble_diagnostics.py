@@ -4,6 +4,8 @@ In a good ensemble the truth behaves like one more member. Then the members' spr
 error of their mean, and the truth is equally likely to fall in any gap between them.
 """
 
+from typing import Any, overload
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -12,6 +14,10 @@ from dacore._core.arrays import Array, Seed, as_finite, as_floats, as_generator,
 __all__ = ["effective_sample_size", "rank_histogram", "spread"]
 
 
+@overload
+def spread(variance: ArrayLike, axis: None = None) -> float: ...
+@overload
+def spread(variance: ArrayLike, axis: int) -> Array: ...
 def spread(variance: ArrayLike, axis: int | None = None) -> Array | float:
     """The root of the mean variance: the `rmse` that a method expects to have.
 
@@ -51,8 +57,10 @@ def rank_histogram(ensemble: ArrayLike, truth: ArrayLike, *, rng: Seed = 0) -> N
     return np.bincount(ranks[~np.isnan(true)], minlength=members.shape[-2] + 1)
 
 
-def effective_sample_size(weights: ArrayLike) -> Array | float:
+def effective_sample_size(weights: ArrayLike) -> Any:
     """``(Σ w)² / Σ w²`` along the last axis: how many equal particles the weights are worth.
+
+    One set of weights gives a float, and several an array.
 
     >>> effective_sample_size([0.5, 0.5, 0, 0])
     2.0

@@ -1,11 +1,15 @@
 """What methods return, and what they raise when a run blows up."""
 
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from dacore._core.arrays import Array
+
+# Whether a field is None depends on the method, which the caller knows and a type checker does
+# not. With Any in place of None, it accepts `estimate.variance[0]` and still checks the array.
+MaybeNone: TypeAlias = Any
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -30,11 +34,11 @@ class Analysis:
 
     mean: Array
     innovation: Array
-    covariance: Array | None = None
-    gain: Array | None = None
-    cost_history: Array | None = None
-    converged: bool | None = None
-    ensembles: Array | None = None
+    covariance: Array | MaybeNone = None
+    gain: Array | MaybeNone = None
+    cost_history: Array | MaybeNone = None
+    converged: bool | MaybeNone = None
+    ensembles: Array | MaybeNone = None
 
     def __repr__(self) -> str:
         return _describe(self, whole=True)
@@ -80,21 +84,21 @@ class Estimate:
     """
 
     mean: Array
-    variance: Array | None = None
-    forecast: Array | None = None
-    forecast_variance: Array | None = None
-    innovation: Array | None = None
-    innovation_variance: Array | None = None
-    chi_squared: Array | None = None
-    log_likelihood: float | None = None
-    covariance: Array | None = None
-    ensemble: Array | None = None
-    weights: Array | None = None
-    effective_size: Array | None = None
-    cost_history: Array | list[Array] | None = None
-    converged: bool | None = None
-    model_error: Array | None = None
-    factor: Array | None = None
+    variance: Array | MaybeNone = None
+    forecast: Array | MaybeNone = None
+    forecast_variance: Array | MaybeNone = None
+    innovation: Array | MaybeNone = None
+    innovation_variance: Array | MaybeNone = None
+    chi_squared: Array | MaybeNone = None
+    log_likelihood: float | MaybeNone = None
+    covariance: Array | MaybeNone = None
+    ensemble: Array | MaybeNone = None
+    weights: Array | MaybeNone = None
+    effective_size: Array | MaybeNone = None
+    cost_history: Array | list[Array] | MaybeNone = None
+    converged: bool | MaybeNone = None
+    model_error: Array | MaybeNone = None
+    factor: Array | MaybeNone = None
 
     def __repr__(self) -> str:
         return _describe(self, whole=False)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dacore._core.arrays import Seed, as_count
+from dacore._core.arrays import Array, Seed, as_count
 from dacore._core.system import system_of
 from dacore.covariance import from_snapshots
 from dacore.estimate import Analysis
@@ -17,6 +17,11 @@ from dacore.problem import one_time
 from dacore.sequential.ensemble import enkf
 
 __all__ = ["ensemble_kalman_inversion"]
+
+
+def _repeated(y: Array, iterations: int) -> Array:
+    """The EnKF's observations: nothing at first, and then the same y for every iteration."""
+    return np.vstack([np.full_like(y, np.nan), np.tile(y, (iterations, 1))])
 
 
 def ensemble_kalman_inversion(
@@ -31,6 +36,7 @@ def ensemble_kalman_inversion(
     temper: bool = True,
     rng: Seed = None,
     keep_covariance: bool = False,
+    progress: bool = False,
 ) -> Analysis:
     """Find ``x`` from ``y = H(x) + noise`` with no derivatives, by repeating `enkf`'s analysis.
 
@@ -39,6 +45,7 @@ def ensemble_kalman_inversion(
     samples the posterior. Without it they count every time: the members collapse on the best fit
     and their spread means nothing. Either way they never leave the span of the first ensemble.
     It costs ``members × iterations`` calls of ``H``, and makes no test of convergence.
+    ``progress`` shows a bar.
 
     >>> found = ensemble_kalman_inversion(1, 1, y=np.exp(2), H=np.exp, R=1e-2, rng=0)
     >>> found.mean.round(1), found.ensembles.shape
@@ -48,9 +55,8 @@ def ensemble_kalman_inversion(
     iterations = as_count("iterations", iterations, 1)
     if temper:
         problem = problem.replace(R=iterations * problem.R)
-    repeated = np.vstack([np.full_like(rows, np.nan), np.repeat(rows, iterations, axis=0)])
-    run = enkf(problem, repeated, members=members, rng=rng, keep_ensemble=True)
-    assert run.ensemble is not None
+    repeated = _repeated(rows, iterations)
+    run = enkf(problem, repeated, members=members, rng=rng, keep_ensemble=True, progress=progress)
     return Analysis(
         mean=run.mean[-1],
         innovation=rows[0] - system_of(problem).H(problem.xb, 0),

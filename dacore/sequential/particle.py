@@ -10,13 +10,28 @@ from numpy.typing import ArrayLike, NDArray
 from dacore._core.arrays import Array, Seed, as_generator, as_number, as_weights, own_generator
 from dacore._core.progress import tracked
 from dacore._core.system import system_of
-from dacore._core.whitening import ObservationErrors, observation_errors
+from dacore._core.whitening import observation_errors
 from dacore.estimate import Estimate
 from dacore.problem import Problem
+from dacore.sequential._shared.members import first_members, forecast_members
 from dacore.sequential._shared.record import Record
-from dacore.sequential.members import first_members, forecast_members
 
 __all__ = ["particle_filter", "systematic_resample"]
+
+
+def _reweight(log_w: Array, log_likelihood: Array) -> tuple[Array, float]:
+    """Bayes' rule in logarithms: the new weights, and the sum that they are divided by."""
+    log_w = log_w + log_likelihood
+    largest = log_w.max()  # taken out first, or every weight might underflow to zero
+    log_sum = np.log(np.exp(log_w - largest).sum())
+    return log_w - largest - log_sum, largest + log_sum
+
+
+def _comb(w: Array, u: float) -> NDArray[np.intp]:
+    """The particle that each of N evenly spaced teeth lands on, for one u from [0, 1)."""
+    edges = np.cumsum(w)
+    teeth = (np.arange(1, len(w) + 1) - u) / len(w)
+    return np.searchsorted(edges, teeth * edges[-1])  # the last edge is 1, but for round-off
 
 
 @np.errstate(all="ignore")
@@ -69,40 +84,33 @@ def particle_filter(
     cloud = first_members(system, "particles", particles, 1000, initial, rng)
     N, n = cloud.shape
     kept = {"ensemble": (N, n), "weights": (N,)} if keep_ensemble else {}
-    record = Record(y, n, False, effective_size=(), **kept)
+    record = Record(y, n, keep_covariance=False, effective_size=(), **kept)
     record.log_likelihood, errors = 0.0, observation_errors(system.R, y)
-    w, log_w = equal = np.full(N, 1 / N), np.full(N, -np.log(N))
+    log_w = np.full(N, -np.log(N))
     for k in tracked(range(len(y)), progress):
         if k > 0:
             cloud = forecast_members(system, cloud, k - 1, rng)
-        record.forecast(k, *(moments := _moments(cloud, w)))
+        w = np.exp(log_w)
+        record.forecast(k, *_moments(cloud, w))
         if R := errors(k):
             innovations = (y[k] - system.H.each(cloud, k))[:, R.seen]
             d, variance = _moments(innovations, w)
-            log_w, log_density = _reweight(log_w, innovations, R)
-            record.sampled_innovation(k, R.seen, d, variance + R.variances, log_density)
-            moments = _moments(cloud, w := np.exp(log_w))
-        record.analysis(k, *moments, None)
-        record.store(k, effective_size=(size := 1 / (w @ w)))
+            log_w, log_sum = _reweight(log_w, -0.5 * np.sum(R.whiten(innovations.T) ** 2, axis=0))
+            constant = -0.5 * (len(d) * np.log(2 * np.pi) + R.log_determinant)
+            record.sampled_innovation(k, R.seen, d, variance + R.variances, log_sum + constant)
+            w = np.exp(log_w)
+        record.analysis(k, *_moments(cloud, w), None)
+        record.store(k, effective_size=1 / (w @ w))
         if keep_ensemble:
             record.store(k, ensemble=cloud, weights=w)
-        if R and size < resample_below * N:
-            cloud, (w, log_w) = _resample(cloud, w, jitter, rng), equal
+        if R and 1 / (w @ w) < resample_below * N:
+            cloud, log_w = _resample(cloud, w, jitter, rng), np.full(N, -np.log(N))
     return record.estimate()
 
 
 def _moments(rows: Array, w: Array) -> tuple[Array, Array]:
     mean = w @ rows
     return mean, w @ (rows - mean) ** 2
-
-
-def _reweight(log_w: Array, innovations: Array, R: ObservationErrors) -> tuple[Array, float]:
-    """Bayes' rule in logarithms: the new weights, and the density of the observations."""
-    log_w = log_w - 0.5 * np.sum(R.whiten(innovations.T) ** 2, axis=0)
-    largest = log_w.max()  # taken out first, or every weight might underflow to zero
-    log_sum = np.log(np.exp(log_w - largest).sum())
-    constant = -0.5 * (innovations.shape[1] * np.log(2 * np.pi) + R.log_determinant)
-    return log_w - largest - log_sum, float(largest + log_sum + constant)
 
 
 def _resample(cloud: Array, w: Array, jitter: float, rng: np.random.Generator) -> Array:
@@ -130,6 +138,4 @@ def systematic_resample(weights: ArrayLike, rng: Seed = None) -> NDArray[np.intp
     w = as_weights(weights)
     if w.ndim != 1:
         raise ValueError(f"weights must be a 1-D array; got shape {w.shape}")
-    edges = np.cumsum(w)
-    teeth = (np.arange(1, len(w) + 1) - as_generator(rng).random()) / len(w)
-    return np.searchsorted(edges, teeth * edges[-1])
+    return _comb(w, as_generator(rng).random())

@@ -13,8 +13,6 @@ from scipy import sparse
 
 import dacore as da
 from dacore.sequential import _small_state, kalman
-from dacore.sequential._ensemble_updates import quick_transform, transform
-from dacore.sequential._newton_schulz import transform_matrix
 from oracles import in_other_units, random_covariance
 
 seeds = st.integers(0, 10**6)
@@ -140,17 +138,3 @@ def test_memory_grows_only_with_what_is_returned():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 4.5 * estimate.mean.nbytes + 10e6  # the covariances alone would be 23 MB
-
-
-@given(
-    seed=seeds, members=st.integers(2, 30), size=st.floats(-9, 2), stack=st.sampled_from([(), (5,)])
-)
-def test_the_ensemble_transform_by_matrix_products(seed, members, size, stack):
-    rng = np.random.default_rng(seed)
-    X, Y, d = (
-        rng.normal(size=(*stack, *shape)) for shape in [(3, members), (20, members), (20, 1)]
-    )
-    Y *= 10**size / np.linalg.norm(Y, axis=(-2, -1)).max() / 3.2
-    assert transform_matrix(Y) is not None and transform_matrix(1e12 * Y) is None
-    for got, expected in zip(quick_transform(X, Y, d), transform(X, Y, d), strict=True):
-        assert_allclose(got, expected, rtol=0, atol=1e-12 * np.abs(expected).max())

@@ -88,7 +88,7 @@ def scattered(seed, correlated):
 def test_each_component_of_the_letkf_is_a_blue_with_its_own_r(seed, correlated):
     problem, y, members, where, R = scattered(seed, correlated)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("dacore.sequential._local._BLOCK", 150)  # several blocks
+        patch.setattr("dacore.sequential.ensemble._letkf._BLOCK", 150)  # several blocks
         got = da.letkf(problem, y, localization=where, initial=members)
     for i, weights in enumerate(where.weights.toarray()):
         near = weights > 1e-14
