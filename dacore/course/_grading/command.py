@@ -57,7 +57,7 @@ def grade(name: str, source: Path | None, out: Path, limits: Limits, jobs: int |
                 for other in folder.labs()
             }
         table = write_table(folder.root, results)
-        write_feedback(folder.root, lab, results[lab.name])
+        write_feedback(folder, lab.name, results[lab.name])
         summary = write_summary(folder.root, lab, results[lab.name])
     _report(results[lab.name], count)
     print(

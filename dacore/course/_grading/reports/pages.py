@@ -1,4 +1,4 @@
-"""The templates that the summary and the feedback pages share."""
+"""The templates of the summary, the feedback pages and the marking page."""
 
 import re
 from pathlib import Path
@@ -7,11 +7,13 @@ from typing import Any
 import jinja2
 from markupsafe import Markup, escape
 
+from dacore.course._grading.answers.markdown import render_lines
 from dacore.course._grading.marks.folder import write
 from dacore.course._grading.reports.table import number
 
-_templates = jinja2.Environment(
-    loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+FOLDER = Path(__file__).parent / "templates"
+templates = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(FOLDER),
     autoescape=True,
     undefined=jinja2.StrictUndefined,
     trim_blocks=True,
@@ -24,8 +26,8 @@ def _with_code(text: str) -> Markup:
     return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
-_templates.filters.update(number=number, with_code=_with_code)
+templates.filters.update(number=number, with_code=_with_code, render_lines=render_lines)
 
 
 def write_page(template: str, path: Path, **values: Any) -> None:
-    write(path, _templates.get_template(template).render(values).encode(errors="replace"))
+    write(path, templates.get_template(template).render(values).encode(errors="replace"))
