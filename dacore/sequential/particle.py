@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from dacore._core.arrays import Array, Seed, as_generator, as_number, as_weights, own_generator
 from dacore._core.progress import tracked
 from dacore._core.system import system_of
-from dacore._core.whitening import observation_errors
+from dacore._core.whitening import ObservationErrors, observation_errors
 from dacore.estimate import Estimate
 from dacore.problem import Problem
 from dacore.sequential._shared.members import first_members, forecast_members
@@ -95,9 +95,9 @@ def particle_filter(
         if R := errors(k):
             innovations = (y[k] - system.H.each(cloud, k))[:, R.seen]
             d, variance = _moments(innovations, w)
-            log_w, log_sum = _reweight(log_w, -0.5 * np.sum(R.whiten(innovations.T) ** 2, axis=0))
-            constant = -0.5 * (len(d) * np.log(2 * np.pi) + R.log_determinant)
-            record.sampled_innovation(k, R.seen, d, variance + R.variances, log_sum + constant)
+            log_likelihood, shared = _log_likelihood(innovations, R)
+            log_w, log_sum = _reweight(log_w, log_likelihood)
+            record.sampled_innovation(k, R.seen, d, variance + R.variances, log_sum + shared)
             w = np.exp(log_w)
         record.analysis(k, *_moments(cloud, w), None)
         record.store(k, effective_size=1 / (w @ w))
@@ -108,9 +108,24 @@ def particle_filter(
     return record.estimate()
 
 
+def _log_likelihood(innovations: Array, R: ObservationErrors) -> tuple[Array, float]:
+    """Each particle's log-likelihood, as a part of its own and a part that all of them share.
+
+    A precise observation that every particle misses alike would otherwise round away the rest.
+    """
+    squares = np.ascontiguousarray(R.whiten(innovations.T)) ** 2
+    least = squares.min(axis=1, keepdims=True)
+    shared = least.sum() + len(squares) * np.log(2 * np.pi) + R.log_determinant
+    return -0.5 * (squares - least).sum(axis=0), -0.5 * shared
+
+
 def _moments(rows: Array, w: Array) -> tuple[Array, Array]:
-    mean = w @ rows
-    return mean, w @ (rows - mean) ** 2
+    """The weighted mean and variance of the rows."""
+    heaviest = rows[w.argmax()]
+    offsets = rows - heaviest  # small numbers, however far off the origin is
+    centre = w @ offsets
+    offsets -= centre
+    return heaviest + centre, w @ offsets**2
 
 
 def _resample(cloud: Array, w: Array, jitter: float, rng: np.random.Generator) -> Array:
@@ -120,7 +135,7 @@ def _resample(cloud: Array, w: Array, jitter: float, rng: np.random.Generator) -
     if jitter:
         if 1 - w @ w < 1e-10:  # one particle has no covariance
             w = np.full(N, 1 / N)
-        anomalies = np.sqrt(w / (1 - w @ w))[:, None] * (cloud - w @ cloud)
+        anomalies = np.sqrt(w / (1 - w @ w))[:, None] * (cloud - _moments(cloud, w)[0])
         root = jitter * N ** (-1 / (n + 4)) * np.linalg.qr(anomalies, mode="r")
         repeats = 1 + np.flatnonzero(np.diff(parents) == 0)
         children[repeats] += rng.standard_normal((len(repeats), len(root))) @ root

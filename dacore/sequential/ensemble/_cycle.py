@@ -27,8 +27,10 @@ _zero_sum_basis = lru_cache(1)(helmert)
 
 def split(members: Array) -> tuple[Array, Array]:
     """The mean of the rows, and their anomalies as columns."""
-    mean = members.sum(axis=0) / len(members)
-    return mean, (members - mean).T / (len(members) - 1) ** 0.5
+    offsets = members - members[0]  # small numbers, however far off the origin is
+    centre = offsets.sum(axis=0) / len(members)
+    offsets -= centre
+    return members[0] + centre, offsets.T / (len(members) - 1) ** 0.5
 
 
 def rotated(X: Array, rng: np.random.Generator) -> Array:

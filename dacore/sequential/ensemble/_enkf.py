@@ -10,6 +10,7 @@ from dacore.estimate import Estimate
 from dacore.localization import Localization, checked_weights
 from dacore.problem import Problem
 from dacore.sequential.ensemble._cycle import Cycle, split
+from dacore.sequential.ensemble._precise import PRECISE, precise_transform, tapered_anomalies
 
 
 def enkf_analysis(
@@ -78,7 +79,20 @@ def enkf(
     def update(X: Array, Y: Array, d: Array, R: ObservationErrors) -> tuple[Array, Array]:
         E = split(R.draw(cycle.rng, X.shape[1]).T)[1] if perturb else np.zeros_like(Y)
         tapers = () if localization is None else (rho_xy[:, R.seen], rho_yy[R.seen][:, R.seen])
-        s = np.sqrt(np.vecdot(Y, Y) + R.variances)[:, None]  # scaled, so that units do not matter
-        return enkf_analysis(X, Y / s, d / s[:, 0], R.matrix / s / s.T, E / s, *tapers)
+        return _update(X, Y, d, R, E, tapers)
 
     return cycle.run(update, inflation, keep=keep_ensemble, progress=progress)
+
+
+def _update(
+    X: Array, Y: Array, d: Array, R: ObservationErrors, E: Array, tapers: tuple[Array, ...]
+) -> tuple[Array, Array]:
+    """`enkf_analysis`, unless the observations are so precise that S would round R away."""
+    if np.linalg.norm(R.whiten(Y)) ** 2 > PRECISE:
+        anomalies = tapered_anomalies(X, Y, *tapers) if tapers else (X, Y)
+        if anomalies is not None:
+            innovations = R.whiten(np.column_stack([d, E - Y]))
+            moves, _ = precise_transform(anomalies[0], R.whiten(anomalies[1]), innovations)
+            return moves[:, 0], X + moves[:, 1:]
+    s = np.sqrt(np.vecdot(Y, Y) + R.variances)[:, None]  # so that pivoting does not depend on units
+    return enkf_analysis(X, Y / s, d / s[:, 0], R.matrix / s / s.T, E / s, *tapers)

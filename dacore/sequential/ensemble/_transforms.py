@@ -11,6 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from dacore._core.arrays import Array
+from dacore.sequential.ensemble._precise import PRECISE, precise_transform
 
 _LARGEST_NORM = 1000  # of Yᵀ Y: beyond it, Newton-Schulz takes too many steps and loses digits
 
@@ -31,7 +32,11 @@ def transform(X: Array, Y: Array, d: Array) -> tuple[Array, Array]:
             return Xa @ (T @ (Y.mT @ d)), Xa
         values, U = np.linalg.eigh(gram)
     XU, shrink = X @ U, 1 / np.sqrt(1 + np.maximum(values, 0)[..., None, :])
-    return (XU * shrink**2) @ (U.mT @ (Y.mT @ d)), X + (XU * (shrink - 1)) @ U.mT
+    increment, Xa = (XU * shrink**2) @ (U.mT @ (Y.mT @ d)), X + (XU * (shrink - 1)) @ U.mT
+    if values.max() > PRECISE:
+        for i in map(tuple, np.argwhere(values.max(axis=-1) > PRECISE)):
+            increment[i], Xa[i] = precise_transform(X[i], Y[i], d[i])
+    return increment, Xa
 
 
 def _newton_schulz(gram: Array, norm: float) -> Array:
