@@ -37,7 +37,7 @@ _TOPICS = {
 # Modules in the order that the book meets them. Any others follow, by name.
 _ORDER = (
     *("problem", "estimate", "twin", "diagnostics", "string", "lorenz"),
-    *("analysis", "interpolation", "kalman", "square_root", "tuning", "smoother", "nonlinear"),
+    *("analysis", "interpolation", "filter", "square_root", "tuning", "smoother", "nonlinear"),
     *("ensemble", "members", "particle", "optimizers", "misfit", "verification", "methods"),
 )
 _LINE = 76  # characters of code that fit the page

@@ -9,13 +9,22 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg import cho_factor, cho_solve
 
+from dacore._core.arrays import Array
 from dacore._core.system import system_of
 from dacore.estimate import Analysis
 from dacore.problem import one_time
+from dacore.sequential._shared.gain import analysis_covariance
 from dacore.sequential._shared.update import update
 
 __all__ = ["blue"]
+
+
+def _blue_step(xb: Array, B: Array, d: Array, H: Array, R: Array) -> tuple[Array, Array, Array]:
+    """The analysis, its covariance and the gain, given the innovation d = y - H xb."""
+    K = cho_solve(cho_factor(H @ B @ H.T + R), H @ B).T
+    return xb + K @ d, analysis_covariance(B, H, R, K), K
 
 
 def blue(xb: ArrayLike, B: Any, y: ArrayLike, H: Any, R: Any) -> Analysis:

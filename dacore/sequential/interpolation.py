@@ -20,6 +20,13 @@ from dacore.sequential._shared.update import optimal_gain
 __all__ = ["optimal_interpolation"]
 
 
+def _interpolation_step(xa: Array, y: Array, M: Array, B: Array, H: Array, R: Array) -> Array:
+    """From one analysis to the next, with B as the covariance of every forecast."""
+    xf = M @ xa
+    K = np.linalg.solve(H @ B @ H.T + R, H @ B).T
+    return xf + K @ (y - H @ xf)
+
+
 @np.errstate(all="ignore")
 def optimal_interpolation(
     problem: Problem, y: ArrayLike, *, keep_covariance: bool = False

@@ -22,11 +22,35 @@ from dacore.estimate import Estimate
 from dacore.problem import Problem
 from dacore.sequential._shared.record import Record
 from dacore.sequential._shared.update import update
-from dacore.sequential.kalman import _analyse, _forecast
+from dacore.sequential.kalman.filter import assimilate, forecast
 
 __all__ = ["extended_kalman_filter", "unscented_kalman_filter"]
 
 _Step = Callable[..., tuple[Array, Array]]
+
+
+def _extended_step(
+    xa: Array, Pa: Array, y: Array, model: _Step, observe: _Step, Q: Array, R: Array
+) -> tuple[Array, Array]:
+    """From one analysis to the next. Each function returns its value and its Jacobian."""
+    xf, M = model(xa)
+    Pf = M @ Pa @ M.T + Q
+    predicted, H = observe(xf)
+    K = np.linalg.solve(H @ Pf @ H.T + R, H @ Pf).T
+    return xf + K @ (y - predicted), Pf - K @ H @ Pf
+
+
+def _unscented(
+    function: Callable[[Array], Array], x: Array, P: Array, kappa: float
+) -> tuple[Array, Array]:
+    """The mean and covariance of function(x), from its values at the sigma points."""
+    n = len(x)
+    reach = np.sqrt(n + kappa) * square_root(P).T
+    values = function(np.vstack([x, x + reach, x - reach]))
+    weights = np.append(kappa, np.full(2 * n, 0.5)) / (n + kappa)
+    mean = values[0] + weights @ (values - values[0])  # exact if they are all equal
+    anomalies = np.sqrt(weights)[:, None] * (values - mean)
+    return mean, anomalies.T @ anomalies
 
 
 def extended_kalman_filter(
@@ -53,7 +77,7 @@ def extended_kalman_filter(
     """
     system: Any = copy.copy(system_of(problem))
     system.M, system.H = _Tangent(system.M), _Tangent(system.H)
-    return _cycle(system, y, _forecast, _analyse, inflation, keep_covariance, progress)
+    return _cycle(system, y, forecast, assimilate, inflation, keep_covariance, progress)
 
 
 class _Tangent:
@@ -97,19 +121,6 @@ def unscented_kalman_filter(
         raise ValueError(f"kappa cannot be negative; got {kappa:g}")
     forecast, analyse = partial(_sigma_forecast, kappa), partial(_sigma_analysis, kappa)
     return _cycle(system, y, forecast, analyse, inflation, keep_covariance, progress)
-
-
-def _unscented(
-    function: Callable[[Array], Array], x: Array, P: Array, kappa: float
-) -> tuple[Array, Array]:
-    """The mean and covariance of function(x), from its values at the sigma points."""
-    n = len(x)
-    reach = np.sqrt(n + kappa) * square_root(P).T
-    values = function(np.vstack([x, x + reach, x - reach]))
-    weights = np.append(kappa, np.full(2 * n, 0.5)) / (n + kappa)
-    mean = values[0] + weights @ (values - values[0])  # exact if they are all equal
-    anomalies = np.sqrt(weights)[:, None] * (values - mean)
-    return mean, anomalies.T @ anomalies
 
 
 def _sigma_forecast(

@@ -9,15 +9,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import cho_factor, cho_solve
 
-from dacore._core.arrays import Array
+from dacore._core.arrays import Array, Matrix
 from dacore._core.covariances import standardise
 from dacore._core.system import System, system_of
 from dacore.estimate import Estimate
 from dacore.problem import Problem
-from dacore.sequential.kalman import _forecast, kalman_filter
+from dacore.sequential.kalman.filter import forecast, kalman_filter
 from dacore.sequential.square_root import _smooth
 
 __all__ = ["kalman_smoother"]
+
+
+def _rauch_tung_striebel(
+    xa: Array, Pa: Array, M: Matrix, xf: Array, Pf: Array, xs: Array, Ps: Array
+) -> tuple[Array, Array]:
+    """Smooth the analysis at time k, given the forecast and the smoothed estimate at k + 1."""
+    G = cho_solve(cho_factor(Pf), M @ Pa).T  # Pa Mᵀ Pf⁻¹
+    x = xa + G @ (xs - xf)
+    P = Pa + G @ (Ps - Pf) @ G.T
+    return x, (P + P.T) / 2
 
 
 @np.errstate(all="ignore")
@@ -44,7 +54,7 @@ def kalman_smoother(problem: Problem, y: ArrayLike, *, keep_covariance: bool = F
     filtered = kalman_filter(problem, y, keep_covariance=True)
     assert filtered.covariance is not None
     x, P, log_likelihood = filtered.mean, filtered.covariance, filtered.log_likelihood
-    if not _rauch_tung_striebel(system, x, P):
+    if not _sweep_back(system, x, P):
         x, P, log_likelihood = _smooth(system, y)
     return Estimate(
         mean=x,
@@ -54,17 +64,14 @@ def kalman_smoother(problem: Problem, y: ArrayLike, *, keep_covariance: bool = F
     )
 
 
-def _rauch_tung_striebel(system: System, x: Array, P: Array) -> bool:
+def _sweep_back(system: System, x: Array, P: Array) -> bool:
     """Turn analyses into smoothed estimates, in place. False if round-off would spoil them."""
     for k in reversed(range(len(x) - 1)):
-        xf, Pf = _forecast(system, x[k], P[k], k)
+        xf, Pf = forecast(system, x[k], P[k], k)
         if not _safe_to_invert(xf, Pf, P[k + 1]):
             return False
         _, M = system.M.linear(x[k], k)
-        G = cho_solve(cho_factor(Pf), M @ P[k]).T
-        x[k] += G @ (x[k + 1] - xf)
-        P[k] += G @ (P[k + 1] - Pf) @ G.T
-        P[k] = (P[k] + P[k].T) / 2
+        x[k], P[k] = _rauch_tung_striebel(x[k], P[k], M, xf, Pf, x[k + 1], P[k + 1])
     return True
 
 

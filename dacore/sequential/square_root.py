@@ -15,10 +15,17 @@ from dacore._core.arrays import Array, Matrix
 from dacore._core.system import System, system_of
 from dacore.estimate import Estimate
 from dacore.problem import Problem
-from dacore.sequential._shared.gain import ROUND_OFF, Gain
+from dacore.sequential._shared.gain import ROUND_OFF
 from dacore.sequential._shared.record import Record
+from dacore.sequential._shared.update import condition
 
 __all__ = ["square_root_kalman_filter"]
+
+
+def _forecast_root(La: Array, M: Matrix, Q_root: Array) -> tuple[Array, Array]:
+    """Lf with Lf Lfᵀ = M Pa Mᵀ + Q, and the rotation of the noise that makes it square."""
+    rotation, triangle = np.linalg.qr(np.hstack([M @ La, Q_root]).T, mode="complete")
+    return triangle[: len(La)].T, rotation
 
 
 @np.errstate(all="ignore")
@@ -40,34 +47,6 @@ def square_root_kalman_filter(
     for _ in _sweep(system, y, record):
         pass
     return record.estimate()
-
-
-def _forecast_root(La: Array, M: Matrix, Q_root: Array) -> tuple[Array, Array]:
-    """Lf with Lf Lfᵀ = M Pa Mᵀ + Q, and the rotation of the noise that makes it square."""
-    rotation, triangle = np.linalg.qr(np.hstack([M @ La, Q_root]).T, mode="complete")
-    return triangle[: len(La)].T, rotation
-
-
-def _condition(L: Array, H: Matrix, R_root: Array) -> tuple[Gain, Array, Array]:
-    """Condition the noise on d = A e, where A = [H L, R^½] and e = (z, observation noise).
-
-    Returns the gain, the map A⁺ from d to the mean of z, and the part of z that d cannot see.
-    """
-    A = np.hstack([H @ L, R_root])
-    size = np.linalg.norm(np.hstack([abs(H) @ np.abs(L), R_root]), axis=1)
-    size[size == 0] = 1
-    U, s, Vt = np.linalg.svd(A / size[:, None])  # each row in its own units
-    s[s <= ROUND_OFF] = 0
-    rank, Vz = np.count_nonzero(s), Vt[:, : L.shape[1]].T
-    to_mean = Vz[:, :rank] / s[:rank] @ (U[:, :rank].T / size)
-    unit = np.exp(np.log(size).mean())  # keeps the determinant of `decorrelate` at ±1
-    gain = Gain(
-        K=L @ to_mean,
-        S_diagonal=np.sum(A**2, axis=1),
-        decorrelate=lambda d: unit * U.T @ (d / size),
-        variances=(unit * s) ** 2,
-    )
-    return gain, to_mean, Vz[:, rank:]
 
 
 @dataclass(frozen=True)
@@ -101,7 +80,7 @@ def _sweep(system: System, y: Array, record: Record) -> Iterator[_Step]:
         if seen.any():
             predicted, H = system.H.linear(x, k)
             d = (y[k] - predicted)[seen]
-            gain, to_mean, unseen = _condition(L, H[seen], system.R.root(k)[seen])
+            gain, to_mean, unseen = condition(L, H[seen], system.R.root(k)[seen])
             gain.require_consistent(d, H[seen], x)
             x, L, shift = x + gain.K @ d, L @ unseen, to_mean @ d
             L[np.sum(L**2, axis=1) <= ROUND_OFF**2 * before] = 0  # certain, but for round-off

@@ -17,7 +17,7 @@ from dacore._core.system import system_of
 from dacore.estimate import BlowUpError, Estimate
 from dacore.problem import Problem
 from dacore.sequential._shared.record import Record
-from dacore.sequential.kalman import _analyse, _forecast, kalman_filter
+from dacore.sequential.kalman.filter import assimilate, forecast, kalman_filter
 
 __all__ = ["Fit", "adaptive_kalman_filter", "maximum_likelihood"]
 
@@ -191,9 +191,9 @@ def adaptive_kalman_filter(
     log_factor, factor = 0.0, np.empty(len(y))
     for k, row in enumerate(y):
         if k > 0:
-            x, P = _forecast(perfect_model, x, P, k - 1)
+            x, P = forecast(perfect_model, x, P, k - 1)
             P += factor[k - 1] * system.Q.dense(k - 1)
-        x, P = _analyse(system, x, P, row, k, record)
+        x, P = assimilate(system, x, P, row, k, record)
         if record.surprise is not None:
             log_factor += min((record.surprise - 1) / memory, 1)
             log_factor = min(max(log_factor, -_FACTOR_RANGE), _FACTOR_RANGE)

@@ -9,6 +9,8 @@ from IPython.display import display
 
 # Students hold copies of chapters that name these private paths. Each leads to today's code.
 _MOVED = {
+    "dacore.sequential.kalman._forecast": "dacore.sequential.kalman.filter._forecast",
+    "dacore.sequential.kalman._analyse": "dacore.sequential.kalman.filter._analyse",
     "dacore.sequential._update.optimal_gain": "dacore.sequential._shared.update.optimal_gain",
     "dacore.sequential._gain.analysis_covariance": (
         "dacore.sequential._shared.gain.analysis_covariance"

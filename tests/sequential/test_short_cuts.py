@@ -12,7 +12,8 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 
 import dacore as da
-from dacore.sequential import _small_state, kalman
+from dacore.sequential.kalman import filter as kalman
+from dacore.sequential.kalman._short_cuts import small_state
 from oracles import in_other_units, random_covariance
 
 seeds = st.integers(0, 10**6)
@@ -26,7 +27,7 @@ def plain(problem, y):
 
 def plain_rows(problem, y, rtol=1e-9):
     """Compare every field with the plain loop's, and count the rows that the loop still did."""
-    with patch.object(kalman, "_analyse", wraps=kalman._analyse) as analyse:
+    with patch.object(kalman, "assimilate", wraps=kalman.assimilate) as analyse:
         got = da.kalman_filter(problem, y, keep_covariance=True)
     expected = plain(problem, y)
     for field in dataclasses.fields(got):
@@ -73,7 +74,7 @@ gaps = st.sampled_from([0, 0.005, 0.3, 1])
     stretch=st.sampled_from([2**11, 2**17]),
 )
 def test_a_small_state_in_any_units(seed, n, varying, gaps, stretch):
-    with patch.object(_small_state, "_STRETCH", stretch):
+    with patch.object(small_state, "_STRETCH", stretch):
         assert plain_rows(*random_problem(seed, n, varying, gaps)) == 1
 
 
@@ -96,7 +97,7 @@ def test_a_gain_is_reused_only_once_it_has_settled_and_until_the_next_gap(unit):
     problem = TRACKING.replace(R=4 * unit**2, B=10 * unit**2, Q=[0, unit**2 / 10], xb=[0, unit])
     _, y = da.simulate(problem, 900, rng=0)
     y[400:403] = y[-1] = np.nan
-    with patch.object(_small_state, "dpotrf", wraps=_small_state.dpotrf) as factorise:
+    with patch.object(small_state, "dpotrf", wraps=small_state.dpotrf) as factorise:
         assert plain_rows(problem, y) == 1
     assert 50 < factorise.call_count < 200
 

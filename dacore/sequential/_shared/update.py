@@ -1,13 +1,16 @@
 """The analysis step that the BLUE, optimal interpolation and the Kalman filter share."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 from scipy.linalg import cho_solve, solve_triangular
+from scipy.linalg.lapack import dpotrf
 
 from dacore._core.arrays import Array, Matrix
+from dacore._core.covariances import square_root
 from dacore._core.memory import require_matrices
-from dacore.sequential._shared.gain import Gain, analysis_covariance
-from dacore.sequential._shared.serial import serial_gain
+from dacore.sequential._shared.gain import ROUND_OFF, Gain, analysis_covariance
 
 RELIABLE_PIVOT = 1e-6  # of its diagonal entry: a smaller one has lost too many digits
 
@@ -25,11 +28,16 @@ def optimal_gain(B: Matrix, H: Matrix, R: Matrix) -> Gain:
     """K = B Hᵀ S⁻¹ with S = H B Hᵀ + R, by a Cholesky solve and never an inverse."""
     HB = H @ B
     S = _dense(HB @ H.T + R)
-    L = _reliable_cholesky(S, R)
-    if L is None:  # perfect or redundant observations
-        return serial_gain(_dense(B), _dense(H), _dense(R))
+    L, failed = dpotrf(S, lower=True)
+    pivots = L.diagonal()
+    reliable = not failed and (pivots**2 > RELIABLE_PIVOT * S.diagonal()).all()
+    if not (reliable and R.diagonal().all()):  # perfect or redundant observations
+        root = square_root(_dense(B))
+        gain, _, unseen = condition(root, H, square_root(_dense(R)))
+        La = root @ unseen
+        La[np.vecdot(La, La) <= ROUND_OFF**2 * B.diagonal()] = 0  # certain, but for round-off
+        return replace(gain, Pa=La @ La.T)
     K = cho_solve((L, True), _dense(HB), check_finite=False).T
-    pivots = np.diag(L)
     return Gain(
         K=K,
         S_diagonal=np.diag(S),
@@ -38,16 +46,26 @@ def optimal_gain(B: Matrix, H: Matrix, R: Matrix) -> Gain:
     )
 
 
-def _reliable_cholesky(S: Array, R: Matrix) -> Array | None:
-    """The Cholesky factor of S, unless round-off would take a large share of its digits."""
-    try:
-        L = np.linalg.cholesky(S).astype(float, copy=False)
-    except np.linalg.LinAlgError:
-        return None
-    reliable = (L.diagonal() ** 2 > RELIABLE_PIVOT * S.diagonal()).all() and (
-        R.diagonal() > 0
-    ).all()
-    return L if reliable else None
+def condition(L: Array, H: Matrix, R_root: Array) -> tuple[Gain, Array, Array]:
+    """Condition the noise on d = A e, where A = [H L, R^½] and e = (z, observation noise).
+
+    Returns the gain, the map A⁺ from d to the mean of z, and the part of z that d cannot see.
+    """
+    A = np.hstack([H @ L, R_root])
+    size = np.linalg.norm(np.hstack([abs(H) @ np.abs(L), R_root]), axis=1)
+    size[size == 0] = 1
+    U, s, Vt = np.linalg.svd(A / size[:, None])  # each row in its own units
+    s[s <= ROUND_OFF] = 0
+    rank, Vz = np.count_nonzero(s), Vt[:, : L.shape[1]].T
+    to_mean = Vz[:, :rank] / s[:rank] @ (U[:, :rank].T / size)
+    unit = np.exp(np.log(size).mean())  # keeps the determinant of `decorrelate` at ±1
+    gain = Gain(
+        K=L @ to_mean,
+        S_diagonal=np.sum(A**2, axis=1),
+        decorrelate=lambda d: unit * U.T @ (d / size),
+        variances=(unit * s) ** 2,
+    )
+    return gain, to_mean, Vz[:, rank:]
 
 
 def _dense(matrix: Matrix) -> Array:

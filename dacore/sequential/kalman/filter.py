@@ -8,15 +8,26 @@ state given every observation so far.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dacore._core.arrays import Array
+from dacore._core.arrays import Array, Matrix
 from dacore._core.system import System, system_of
 from dacore.estimate import Estimate
 from dacore.problem import Problem
-from dacore.sequential import _perfect_model, _small_state
 from dacore.sequential._shared.record import Record
 from dacore.sequential._shared.update import update
+from dacore.sequential.kalman._short_cuts import perfect_model, small_state
 
-__all__ = ["kalman_filter"]
+
+def _forecast(xa: Array, Pa: Array, M: Matrix, f: Array, Q: Array) -> tuple[Array, Array]:
+    """Carry an analysis one step forward."""
+    xf = M @ xa + f
+    Pf = M @ Pa @ M.T + Q
+    return xf, (Pf + Pf.T) / 2  # round-off must not make it unsymmetric
+
+
+def _analyse(xf: Array, Pf: Array, d: Array, H: Array, R: Array) -> tuple[Array, Array]:
+    """Correct a forecast, given the innovation d = y - H xf. `update` is its safer form."""
+    K = np.linalg.solve(H @ Pf @ H.T + R, H @ Pf).T
+    return xf + K @ d, Pf - K @ H @ Pf
 
 
 @np.errstate(all="ignore")
@@ -46,8 +57,8 @@ def kalman_filter(problem: Problem, y: ArrayLike, *, keep_covariance: bool = Fal
     k, x, P = 0, system.xb, system.B.dense()
     while k < len(y):
         if k > 0:
-            x, P = _forecast(system, x, P, k - 1)
-        x, P = _analyse(system, x, P, y[k], k, record)
+            x, P = forecast(system, x, P, k - 1)
+        x, P = assimilate(system, x, P, y[k], k, record)
         k, x, P = _skip_ahead(system, y, k + 1, x, P, record)
     return record.estimate()
 
@@ -57,22 +68,20 @@ def _skip_ahead(
 ) -> tuple[int, Array, Array]:
     """Let a faster form of the same filter do what rows it can. It is tried at k = 1, 2, 4, ..."""
     if k.bit_count() == 1:
-        for short_cut in (_small_state, _perfect_model):
+        for short_cut in (small_state, perfect_model):
             if short_cut.suits(system, len(y) - k):
                 return short_cut.advance(system, y, k, x, P, record)
     return k, x, P
 
 
-def _forecast(system: System, xa: Array, Pa: Array, k: int) -> tuple[Array, Array]:
+def forecast(system: System, xa: Array, Pa: Array, k: int) -> tuple[Array, Array]:
     """Carry the mean and the covariance from step k to step k + 1."""
-    xf, M = system.M.linear(xa, k)
-    Pf = M @ (M @ Pa).T  # M Pa Mᵀ, since Pa is symmetric
-    if system.Q is not None:
-        Pf += system.Q.dense(k)
-    return xf + system.forcing(k), (Pf + Pf.T) / 2
+    value, M = system.M.linear(xa, k)
+    Q = system.Q.dense(k) if system.Q else np.zeros_like(Pa)
+    return _forecast(xa, Pa, M, (value - M @ xa) + system.forcing(k), Q)
 
 
-def _analyse(
+def assimilate(
     system: System, x: Array, P: Array, y: Array, k: int, record: Record
 ) -> tuple[Array, Array]:
     """Correct the forecast at step k with whatever was observed then, and record both."""
