@@ -1,5 +1,6 @@
 """What notebooks import: figures, sliders and the answer checker."""
 
+from dacore.teaching._variants import lab_settings
 from dacore.teaching.checker import Check, CheckFailed
 from dacore.teaching.figures import (
     ANALYSIS,
@@ -14,6 +15,7 @@ from dacore.teaching.figures import (
     panels,
     show,
 )
+from dacore.teaching.search import find_best, find_threshold
 from dacore.teaching.sliders import Slider, explore
 from dacore.teaching.source import show_source
 from dacore.teaching.string_experiment import StringExperiment
@@ -33,6 +35,9 @@ __all__ = [
     "band",
     "ellipse",
     "explore",
+    "find_best",
+    "find_threshold",
+    "lab_settings",
     "legend",
     "panels",
     "plot_fields",

@@ -91,7 +91,7 @@ BANK = {
         Wrong(("np.eye(len(B))", "1"), "identity"),
         Wrong(("len(B)", "len(R)"), "with one observation"),
         Wrong(("len(B)", "2")),
-        Wrong("return da.sequential._gain.analysis_covariance(B, H, R, K)", "earns nothing"),
+        Wrong("return da.blue(0 * B[0], B, 0 * R[0], H, R).covariance", "earns nothing"),
     ],
     "simulate-errors": [
         Right(

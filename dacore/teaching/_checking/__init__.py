@@ -1,0 +1,1 @@
+"""The parts of the answer checker: reading an answer, calling it, and saying what is wrong."""
