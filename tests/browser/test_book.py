@@ -1,5 +1,6 @@
 """The built book, opened from disk in Chromium as a reader opens it."""
 
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -9,11 +10,12 @@ from urllib.request import url2pathname
 import nbclient
 import nbformat
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 
 from places import PAGES, ROOT, SOLUTIONS
 
 SOURCES = [*PAGES, *(ROOT / "labs" / path.stem / path.name for path in SOLUTIONS)]
+LAPTOP, PHONE = {"width": 1280, "height": 800}, {"width": 390, "height": 800}
 
 
 @pytest.fixture(scope="module")
@@ -22,23 +24,32 @@ def site(browser):
     return ROOT / "_build" / "html"
 
 
-@pytest.fixture(scope="module", params=SOURCES, ids=lambda path: path.stem)
-def visit(request, browser, site):
-    """The loaded page, its source and file, and everything that has gone wrong on it."""
-    file = site / request.param.relative_to(ROOT).with_suffix(".html")
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One tab for every page, so that it keeps its compiled scripts; and what goes wrong in it."""
     page, faults = browser.new_page(), []
 
     def refuse(route):
         faults.append(f"outside request: {route.request.url}")
         route.abort()
 
-    page.route(lambda url: not url.startswith(("file:", "data:")), refuse)
+    page.route(re.compile(r"^(?!file:|data:)"), refuse)
     page.on("pageerror", lambda error: faults.append(f"script error: {error}"))
     page.on("requestfailed", lambda request: faults.append(f"not found: {request.url}"))
+    yield page, faults
+    page.close()
+
+
+@pytest.fixture(scope="module", params=SOURCES, ids=lambda path: path.stem)
+def visit(request, tab, site):
+    """The loaded page, its source and file, and everything that has gone wrong on it."""
+    file = site / request.param.relative_to(ROOT).with_suffix(".html")
+    page, faults = tab
+    faults.clear()
+    page.set_viewport_size(LAPTOP)
     page.goto(file.as_uri())
     page.evaluate("async () => { await window.MathJax?.startup?.promise }")
-    yield page, request.param, file, faults
-    page.close()
+    return page, request.param, file, faults
 
 
 def test_it_is_light_needs_no_network_and_throws_nothing(visit):
@@ -72,12 +83,12 @@ def test_every_link_within_the_book_leads_somewhere(visit):
             assert not address.fragment or f'id="{address.fragment}"' in target, link
 
 
-def test_it_fits_a_phone(visit):
-    page, *_ = visit
-    page.set_viewport_size({"width": 390, "height": 800})
-    page.wait_for_function("document.documentElement.scrollWidth <= 390", timeout=5000)
-    assert page.locator("article img:not([alt]), article img[alt='']").count() == 0
-    page.set_viewport_size({"width": 1280, "height": 720})
+# The picture and the reading that belong to the slider in focus.
+SHOWN = """async () => {
+  const image = document.activeElement.closest(".dacore-sliders").querySelector("img");
+  await image.decode();
+  return [image.src, document.activeElement.closest("label").querySelector("output").innerText];
+}"""
 
 
 def test_each_slider_changes_its_picture_from_the_keyboard(visit):
@@ -92,10 +103,12 @@ def test_each_slider_changes_its_picture_from_the_keyboard(visit):
             slider = label.get_by_role("slider", name=label.locator("span").inner_text())
             home, last = int(slider.input_value()), int(slider.get_attribute("max"))
             pictures, readings = set(), set()
+            slider.focus()
             for key in ["Home", *last * ["ArrowRight"]]:
-                slider.press(key)
-                pictures.add(image.evaluate("async (img) => (await img.decode(), img.src)"))
-                readings.add(label.locator("output").inner_text())
+                page.keyboard.press(key)
+                picture, reading = page.evaluate(SHOWN)
+                pictures.add(picture)
+                readings.add(reading)
             assert len(pictures) == len(readings) == last + 1
             slider.fill(str(home))
             assert image.get_attribute("src") == start
@@ -116,45 +129,60 @@ def test_its_notebook_can_be_saved(visit):
     assert saved.metadata.kernelspec == original.metadata.kernelspec
 
 
-# axe's time goes on thousands of like elements. Keep one code token of each class in each kind of
-# block, and of MathJax's markup only the displayed equations, which may scroll.
-THIN = """() => {
-  const seen = new Set();
-  for (const token of document.querySelectorAll("article pre span")) {
-    const block = token.closest(".highlight")?.parentElement;
-    const kind = [token.className, token.style.cssText, block?.className].join();
-    if (seen.has(kind)) token.replaceWith(...token.childNodes);
-    seen.add(kind);
-  }
-  const inner = "mjx-assistive-mml, mjx-container:not([display]) > mjx-math";
-  document.querySelectorAll(inner).forEach((node) => node.replaceChildren());
-  document.querySelectorAll("article details").forEach((fold) => (fold.open = true));
-  document.querySelector("article").normalize();
-}"""
-SETTLE = """async (theme) => {
-  document.documentElement.dataset.theme = theme;
-  for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
-  document.getAnimations().forEach((animation) => animation.finish());
-}"""
+def test_it_fits_a_phone(visit):
+    page, *_ = visit
+    page.set_viewport_size(PHONE)
+    page.wait_for_function(f"document.documentElement.scrollWidth <= {PHONE['width']}")
+    assert page.locator("article img:not([alt]), article img[alt='']").count() == 0
+
+
 # What a change of theme or width can break. On a phone, equations, tables and code scroll.
-APPEARANCE = {"runOnly": ["color-contrast", "link-in-text-block", "scrollable-region-focusable"]}
+APPEARANCE = ["color-contrast", "link-in-text-block", "scrollable-region-focusable"]
+
+
+def serious_faults(page):
+    page.evaluate(AXE_SCRIPT)
+    page.add_script_tag(path=Path(__file__).with_name("accessibility.js"))
+    page.evaluate("accessibility.thin()")
+    found = []
+    for theme, screen, rules in [("dark", PHONE, APPEARANCE), ("light", LAPTOP, None)]:
+        page.set_viewport_size(screen)
+        found += page.evaluate(
+            "(how) => accessibility.faults(how)", {"theme": theme, "rules": rules}
+        )
+    return found
 
 
 def test_axe_finds_nothing_serious(visit):  # last, since it changes the page
     page, *_ = visit
-    page.evaluate(THIN)
-    found = []
-    for theme, width, rules in [("light", 1280, {}), ("dark", 390, APPEARANCE)]:
-        page.set_viewport_size({"width": width, "height": 800})
-        page.evaluate(SETTLE, theme)
-        results = Axe().run(page, "article.bd-article", {"resultTypes": ["violations"], **rules})
-        found += [
-            f"{theme}: {node['html'][:120]} {node['failureSummary']}"
-            for violation in results.response["violations"]
-            if violation["impact"] in ("serious", "critical")
-            for node in violation["nodes"]
-        ]
+    found = serious_faults(page)
     assert not found, "\n".join(found)
+
+
+def test_faults_put_into_a_page_are_found(browser, site):
+    page = browser.new_page()
+    page.goto((site / "book" / "estimation" / "03-scalar-blue.html").as_uri())
+    page.evaluate(
+        """async () => {
+          await MathJax.startup.promise;
+          const paragraphs = document.querySelectorAll("article section > p");
+          paragraphs[9].style.color = "#ccc";
+          paragraphs[12].style.background = "#ddd";
+          document.querySelector("article img").removeAttribute("alt");
+          const block = document.querySelector("article div.math");
+          block.querySelector("mjx-math").style.minWidth = "2000px";
+          block.querySelector("mjx-container").removeAttribute("tabindex");
+          block.replaceWith(block.cloneNode(true));  // a copy is never made a tab stop
+        }"""
+    )
+    found = {tuple(fault.split(": ")[:2]) for fault in serious_faults(page)}
+    page.close()
+    assert found >= {
+        ("light", "color-contrast"),
+        ("dark", "color-contrast"),
+        ("light", "image-alt"),
+        ("dark", "scrollable-region-focusable"),
+    }
 
 
 def test_a_saved_notebook_brings_the_file_that_it_reads(browser, site, tmp_path):

@@ -14,6 +14,9 @@ import pytest
 import first_edition
 from dacore import teaching as tg
 
+# Chapter 7 asserts that round-off halves a variance when B is 1e20. The filter gets it right.
+CORRECTED = "assert found[:2, 1].max() < 26"
+
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
@@ -52,4 +55,5 @@ def test_it_runs_and_its_assertions_hold(name, folder, unrendered, monkeypatch):
     variables = {"__name__": "__main__"}
     for cell in first_edition.notebook(name).cells:
         if cell.cell_type == "code":
-            exec(compile(cell.source, f"{name}, cell {cell.id}", "exec"), variables)
+            code = cell.source.replace(CORRECTED, "assert np.allclose(found[:2, 1], 50)")
+            exec(compile(code, f"{name}, cell {cell.id}", "exec"), variables)
