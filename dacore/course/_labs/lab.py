@@ -4,6 +4,7 @@ import copy
 import hashlib
 import json
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib import metadata
@@ -15,7 +16,18 @@ from nbgrader import preprocessors, utils
 from traitlets.config import Config, PyFileConfigLoader
 
 import dacore
-from dacore.course._labs.notebooks.manifest import ReleasedCell, full_name, grade_id, released_cells
+from dacore.course._labs.notebooks.editions import identify_lab, rebuild_edition
+from dacore.course._labs.notebooks.manifest import (
+    Edition,
+    ReleasedCell,
+    followed_by,
+    full_name,
+    grade_id,
+    read_labs,
+    released_cells,
+)
+from dacore.course._labs.notebooks.marked import Rebuilt
+from dacore.course._labs.notebooks.reading import Cell
 from dacore.course._labs.preprocessors import ClearSolutions
 from dacore.course._labs.running.execution import title
 from dacore.course._shared.tools import CourseError
@@ -49,6 +61,16 @@ class Lab:
     config: Config
     master: Any
     released: list[ReleasedCell]
+    editions: list[Edition]  # oldest first; the last has the cells of ``released``
+    others: dict[str, list[Edition]]  # the other labs, to name one that is handed in by mistake
+
+    def identify(self, cells: Sequence[Cell]) -> str | None:
+        """The name of the lab that a student's notebook is."""
+        return identify_lab(cells, {self.name: self.editions, **self.others})
+
+    def rebuild(self, cells: Sequence[Cell]) -> Rebuilt:
+        """A student's notebook of this lab, in any edition, as it is marked."""
+        return rebuild_edition(cells, self.editions)
 
     @cached_property
     def cells(self) -> dict[str, Any]:
@@ -89,7 +111,9 @@ def load_lab(checkout: Path, given: str) -> Lab:
         released = released_cells(_apply(_HIDE, master, config))
     except (ValueError, RuntimeError, nbformat.ValidationError) as error:
         raise CourseError(f"nbgrader cannot use {path}: {error}") from None
-    return Lab(name, path, config, master, released)
+    others = read_labs(checkout)
+    editions = followed_by(others.pop(name, []), released)
+    return Lab(name, path, config, master, released, editions, others)
 
 
 def digest(*parts: object) -> str:
@@ -99,7 +123,7 @@ def digest(*parts: object) -> str:
 def _title(cell: ReleasedCell, above: ReleasedCell | None) -> str:
     """A test's own title. A written answer takes the heading of its question."""
     if cell.role == "written" and above and above.role == "text":
-        headings = re.findall(r"^#+ (Exercise .*?)(?: \(\d+ points?\))?$", above.source, re.M)
+        headings = re.findall(r"^#+ (Exercise .*?)(?: \([\d.]+ points?\))?$", above.source, re.M)
         return headings[-1] if headings else cell.id
     return title(cell.id, cell.source)
 

@@ -2,19 +2,21 @@
 
 import copy
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import nbformat
 from nbgrader.utils import determine_grade
 
 from dacore.course._labs.lab import Lab
-from dacore.course._labs.notebooks.inspection import MarkedCell
+from dacore.course._labs.notebooks.manifest import grade_id
+from dacore.course._labs.notebooks.marked import MarkedCell, Rebuilt
 from dacore.course._labs.notebooks.syntax import strings
-from dacore.course._labs.running.execution import Run, complaint, returned_score
+from dacore.course._labs.running.execution import Run, complaint, returned_score, shortfall
 from dacore.course._labs.running.kernel import Outcome
 
 HIDDEN_FAILURE = "The visible tests pass, but a hidden test, with other sizes or values, does not."
-_LONGEST_MESSAGE = 500
+_LONGEST_MESSAGE = 2000
 # The place just inside an HTML tag, a link or a TeX link. Embedded pictures are let through.
 _ACTIVE = re.compile(
     r"(?<=<)(?=[A-Za-z/!?])|(?<=\])(?=:|\((?!attachment:|data:image/(?:png|jpeg);))|(?<=\\)(?=href)"
@@ -39,46 +41,67 @@ def graded_notebook(run: Run, lab: Lab) -> Any:
 
 
 def scores(notebook: Any, lab: Lab) -> dict[str, float]:
-    """nbgrader's mark for each test."""
-    cells = {cell.metadata.get("nbgrader", {}).get("grade_id"): cell for cell in notebook.cells}
-    return {name: determine_grade(cells[name])[0] or 0.0 for name in lab.full_tests}
+    """nbgrader's mark for each test that the notebook's edition has."""
+    cells = {grade_id(cell): cell for cell in notebook.cells}
+    tests = [name for name in lab.full_tests if name in cells]
+    return {name: determine_grade(cells[name])[0] or 0.0 for name in tests}
 
 
 def messages(run: Run, lab: Lab) -> dict[str, str]:
-    """Why each failed test failed, in words that come from its visible part only."""
-    found = {}
+    """Why each test fell short, in words that give none of its hidden part away."""
+    found, secrets = {}, _hidden_lines(run, lab)
     for index, outcome in run.outcomes.items():
         cell = run.cells[index]
-        if cell.role == "test" and (message := complaint(outcome)):
+        if cell.role == "test" and (message := shortfall(outcome)):
             if index in run.visible:
-                message = complaint(run.visible[index]) or HIDDEN_FAILURE
-            if _quotes_a_hidden_test(message, lab):
-                message = "your code raised an error. `dacore check` shows it."
+                message = shortfall(run.visible[index]) or HIDDEN_FAILURE
+            if any(line in message for line in secrets):
+                message = "your code raised an error whose text quotes a hidden test."
             found[cell.id] = message[:_LONGEST_MESSAGE]
     return found
 
 
+def named_mistakes(message: str, test_source: str) -> list[str]:
+    """The sentences of a message that the lab's author wrote, rather than the checker."""
+    written = strings(test_source)
+    sentences = [text for text in written if text.endswith((".", "?")) and " " in text]
+    found = [text for text in sentences if f": {text}\n" in f": {message}\n".replace("\n", "\n: ")]
+    return [message] if message in written else sorted(found, key=message.find)
+
+
 def is_named_mistake(message: str, test_source: str) -> bool:
-    """Is this a message that the lab's author wrote, rather than one of the checker's own?"""
-    return message in strings(test_source)
+    return bool(named_mistakes(message, test_source))
 
 
-def _quotes_a_hidden_test(message: str, lab: Lab) -> bool:
-    public = "\n".join(cell.source for cell in lab.released)
+def doubts(rebuilt: Rebuilt, earned: Mapping[str, float], lab: Lab) -> list[str]:
+    """Why marks that were lost may be the edition's doing, and not the student's."""
+    lost = [test for test in lab.exercises if earned.get(test.id, test.points) < test.points]
+    found = [rebuilt.unclear] if rebuilt.unclear and lost else []
+    return found + [
+        f"`{test.id}` lost marks, but its question had other numbers in this notebook's edition "
+        f"({rebuilt.edition}). The answer may be right for those."
+        for test in lost
+        if test.id in rebuilt.changed
+    ]
+
+
+def _hidden_lines(run: Run, lab: Lab) -> set[str]:
+    """The lines of the tests that this student has not seen, or written."""
+    seen = "\n".join(cell.source for cell in run.cells)
     lines = (line.strip() for source in lab.full_tests.values() for line in source.splitlines())
-    return any(len(line) > 10 and line in message and line not in public for line in lines)
+    return {line for line in lines if len(line) > 10 and line not in seen}
 
 
 def _cell(marked: MarkedCell, lab: Lab) -> Any:
-    if marked.role == "added":
-        cell = nbformat.from_dict({"cell_type": marked.cell_type, "metadata": {}})
-    else:
+    if any((marked.id, marked.role) == (today.id, today.role) for today in lab.released):
         cell = copy.deepcopy(lab.cells[marked.id])
-    if marked.role in ("added", "answer", "written"):
+    else:  # the student's own, or only in an earlier edition
+        cell = nbformat.from_dict({"cell_type": marked.cell_type, "metadata": {}})
+    if marked.role != "test":
         cell.source = marked.source
-        if marked.cell_type == "markdown":  # Formgrader would run a script with the marker's rights
-            cell.source = _ACTIVE.sub(" ", marked.source)
-            cell.attachments = marked.attachments
+    if marked.role in ("added", "written") and marked.cell_type == "markdown":
+        cell.source = _ACTIVE.sub(" ", marked.source)  # or Formgrader would run a script in it
+        cell.attachments = marked.attachments
     if marked.cell_type == "code":
         cell.execution_count = None
     return cell

@@ -6,7 +6,13 @@ from urllib.parse import unquote
 from nbgrader import preprocessors, utils
 from nbgrader.converters import GenerateAssignment
 
-from dacore.course._labs.notebooks.manifest import STUDENT_ID, fingerprint, grade_id, released_cells
+from dacore.course._labs.notebooks.manifest import (
+    STAMP,
+    STUDENT_ID,
+    fingerprint,
+    grade_id,
+    released_cells,
+)
 
 
 class ClearSolutions(preprocessors.ClearSolutions):
@@ -40,7 +46,7 @@ class StampEdition(preprocessors.NbGraderPreprocessor):
     def preprocess(self, nb: Any, resources: Any) -> tuple[Any, Any]:
         stamp = fingerprint(released_cells(nb))
         for cell in filter(utils.is_solution, nb.cells):
-            cell.metadata["dacore_edition"] = stamp
+            cell.metadata[STAMP] = stamp
         return nb, resources
 
 

@@ -76,7 +76,7 @@ def test_cells_are_found_without_nbgraders_metadata(work, rebuilt, kept):
         (lambda w: w.add(w["double"]["source"], "setup").delete("double"), "by content"),
         (
             lambda w: w.add(w["why"]["source"], "why", "markdown").set("why", "YOUR ANSWER HERE"),
-            "`why` is empty. Any added text in that place is taken",
+            "`why` is empty. The text added in cell 11 is taken",
         ),
     ],
 )

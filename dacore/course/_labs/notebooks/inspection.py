@@ -4,53 +4,20 @@
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import replace
 
 from dacore.course._labs.notebooks.manifest import STUDENT_ID, ReleasedCell
+from dacore.course._labs.notebooks.marked import MarkedCell, Rebuilt, added
+from dacore.course._labs.notebooks.order import repair_order
 from dacore.course._labs.notebooks.reading import Cell
 from dacore.course._labs.notebooks.recognition import recognise, same_text, tested_copy
-from dacore.course._labs.notebooks.syntax import additions, called, defined, used
+from dacore.course._labs.notebooks.stubs import repair_stubs
+from dacore.course._labs.notebooks.surroundings import repair_surroundings
+from dacore.course._labs.notebooks.syntax import additions, assigned_text, defined, used
+from dacore.course._labs.notebooks.written import as_text, is_prose, joined, typed_into
 
-_HAZARDS = {
-    "waits for a keyboard; in marking, the cell stops there": (
-        "input",
-        "getpass",
-        "getpass.getpass",
-        "pdb.set_trace",
-    ),
-    "stops the cell there": ("exit", "quit", "sys.exit"),
-}
-
-
-@dataclass(frozen=True)
-class MarkedCell:
-    """A cell of the lab, or with the role "added" one of the student's own.
-
-    ``number`` is its place in the student's file, if it was there.
-    """
-
-    id: str
-    role: str
-    cell_type: str
-    source: str
-    number: int | None = None
-    attachments: dict[str, dict[str, str]] = field(default_factory=dict)
-
-    @property
-    def name(self) -> str:
-        if self.role == "added":
-            return f"Cell {self.number}"
-        return f"Cell {self.number} (`{self.id}`)" if self.number else f"Cell `{self.id}`"
-
-
-@dataclass(frozen=True)
-class Rebuilt:
-    """``answered`` holds the ids of the answer cells, coded or written, that were filled in."""
-
-    cells: list[MarkedCell]
-    notes: list[str]
-    answered: set[str]
+_MISSING = "# This answer cell is missing."
 
 
 def rebuild(cells: Sequence[Cell], released: Sequence[ReleasedCell]) -> Rebuilt:
@@ -63,7 +30,8 @@ class _Rebuilder:
         self.released = released
         self.matches = recognise(cells, released)
         self.notes: list[str] = []
-        self.answered: set[str] = set()
+        self.empty: list[ReleasedCell] = []  # the written answers that were not found
+        self.searched: set[str] = set()  # the text cells that one of them has been looked for in
         matched = {cell.number for copies in self.matches.values() for cell in copies}
         own = [cell for cell in cells if cell.number not in matched and cell.source.strip()]
 
@@ -86,12 +54,27 @@ class _Rebuilder:
     def result(self) -> Rebuilt:
         self._note_order()
         versions = [self._versions(place, original) for place, original in enumerate(self.released)]
-        cells = list(map(_added, self.after[-1]))
+        cells = list(map(added, self.after[-1]))
         for place, (original, version) in enumerate(zip(self.released, versions, strict=True)):
-            cells += map(_added, self._needed_early(place, original))
-            cells += [*version, *map(_added, self.after[place])]
-        self.notes += _hazards(cells)
-        return Rebuilt(cells, list(dict.fromkeys(self.notes)), self.answered)
+            cells += map(added, self._needed_early(place, original))
+            cells += [*version, *map(added, self.after[place])]
+        self._note_empty(cells)
+        cells = repair_surroundings(cells, self.notes)
+        cells = repair_stubs(cells, self.released, self.notes)
+        cells = repair_order(cells, self.released, self.notes)
+        notes = list(dict.fromkeys(self.notes))
+        return Rebuilt(cells, notes, self._answered(cells), _student_id(cells))
+
+    def _answered(self, cells: Sequence[MarkedCell]) -> set[str]:
+        stubs = {cell.id: cell.source for cell in self.released}
+        return {
+            cell.id
+            for cell in cells
+            if cell.role in ("answer", "written")
+            and cell.id != STUDENT_ID
+            and cell.source.strip() not in ("", _MISSING)
+            and not same_text(cell.source, stubs[cell.id])
+        }
 
     def _choose(self, original: ReleasedCell) -> tuple[Cell, list[Cell]]:
         copies = self.matches[original.id]
@@ -111,7 +94,7 @@ class _Rebuilder:
             return (changed or copies)[0], []
         if original.role == "written":
             self.notes.append(f"{start}, with different answers. The marker sees them all.")
-            return _joined(changed), []
+            return joined(changed), []
         chosen = tested_copy(changed, original, self.released, self.matches)
         self.notes.append(
             f"{start}, with different answers. Cell {chosen.number} counts: the rule is the last "
@@ -148,46 +131,79 @@ class _Rebuilder:
         kept = f", with the new {'imports' if is_test else 'names'} kept" if extra else ""
         cause = "was edited, or is from another version of the lab"
         self.notes.append(f"{marked.name} {cause}. The lab's own is run{kept}.")
-        rescued = [_added(Cell(cell.number, "code", extra))] if extra else []
+        rescued = [added(Cell(cell.number, "code", extra))] if extra else []
         return [*rescued, marked] if is_test else [marked, *rescued]
 
     def _answer(self, original: ReleasedCell, marked: MarkedCell) -> MarkedCell:
         cell = self.chosen.get(original.id)
         if cell is None:  # the unanswered version would undo an answer given in an added cell
             self.notes.append(f"The answer cell `{original.id}` is missing.")
-            return replace(marked, source="# This answer cell is missing.")
-        if _is_changed(cell, original) and original.id != STUDENT_ID:
-            self.answered.add(original.id)
+            return replace(marked, source=_MISSING)
         if cell.cell_type != "code":
             self.notes.append(f"{marked.name} is no longer a code cell, but is run as one.")
         return replace(marked, source=cell.source)
 
     def _written(self, place: int, original: ReleasedCell, marked: MarkedCell) -> MarkedCell:
         cell = self.chosen.get(original.id)
-        if not (cell and _is_changed(cell, original)) and (beside := self._take_text(place)):
-            self.notes.append(
-                f"The cell of the written answer `{original.id}` is "
-                f"{'empty' if cell else 'missing or unlabelled'}. Any added text "
-                "in that place is taken as the answer."
-            )
-            cell = _joined(beside)
-        if not (cell and _is_changed(cell, original)):
-            self.notes.append(
-                f"The written answer `{original.id}`, worth {original.points:g} points, is empty."
-            )
+        inside = [cell] if cell and _is_changed(cell, original) else []
+        above, below = self._take_text(place)
+        if not (parts := above + inside + below):
+            self.empty.append(original)
             return marked
-        self.answered.add(original.id)
-        return replace(marked, source=cell.source, attachments=cell.attachments)
+        if outside := above + below:
+            numbers = " and ".join(str(part.number) for part in outside)
+            if inside:
+                note = f"The written answer `{original.id}` goes on in cell {numbers}."
+                self.notes.append(f"{note} The marker sees all of it.")
+            else:
+                self.notes.append(
+                    f"The cell of the written answer `{original.id}` is "
+                    f"{'empty' if cell else 'missing or unlabelled'}. The text added in cell "
+                    f"{numbers} is taken as the answer."
+                )
+        whole = joined(parts) if outside else parts[0]
+        return replace(marked, source=whole.source, attachments=whole.attachments)
 
-    def _take_text(self, place: int) -> list[Cell]:
-        """Remove and return the student's own text just above or below a released cell."""
-        original, taken = self.released[place], []
+    def _take_text(self, place: int) -> tuple[list[Cell], list[Cell]]:
+        """The student's text from the question down to a written answer's cell, and below it."""
         earlier = [i for i, cell in enumerate(self.released[:place]) if cell.id in self.chosen]
-        for anchor in (max(earlier, default=-1), place):
-            text = [cell for cell in self.after[anchor] if cell.cell_type == "markdown"]
-            self.after[anchor] = [cell for cell in self.after[anchor] if cell not in text]
-            taken += [cell for cell in text if _is_changed(cell, original)]
-        return taken
+        anchor = max(earlier, default=-1)
+        above = self._typed_into(anchor) + self._take_added(anchor, place)
+        below = self._take_added(place, place)
+        if [cell.role for cell in self.released[place + 2 : place + 3]] != ["written"]:
+            below += self._typed_into(place + 1)  # it is not the next question
+        return above, below
+
+    def _typed_into(self, place: int) -> list[Cell]:
+        if not 0 <= place < len(self.released):
+            return []
+        original = self.released[place]
+        if (
+            original.role != "text"
+            or original.id in self.searched
+            or original.id not in self.chosen
+        ):
+            return []
+        self.searched.add(original.id)
+        typed = typed_into(self.chosen[original.id], original.source)
+        return [typed] if typed else []
+
+    def _take_added(self, anchor: int, place: int) -> list[Cell]:
+        """The text added below one released cell. Code stays there, to be run."""
+        texts = [text for text in map(as_text, self.after[anchor]) if text]
+        self.after[anchor] = [cell for cell in self.after[anchor] if not is_prose(cell)]
+        return [text for text in texts if _is_changed(text, self.released[place])]
+
+    def _note_empty(self, cells: Sequence[MarkedCell]) -> None:
+        for cell in self.empty:
+            note = f"The written answer `{cell.id}`, worth {cell.points:g} points, is empty."
+            self.notes.append(note)
+        stray = [str(c.number) for c in cells if c.role == "added" and c.cell_type == "markdown"]
+        if self.empty and stray:
+            self.notes.append(
+                f"The text added in cell {' and '.join(stray)} is beside no written question, so "
+                "it is not taken as an answer."
+            )
 
     def _needed_early(self, place: int, original: ReleasedCell) -> list[Cell]:
         """Added cells that an answer uses, and that the lab's order would put below it."""
@@ -209,20 +225,8 @@ def _is_changed(cell: Cell, original: ReleasedCell) -> bool:
     return bool(cell.source.strip()) and not same_text(cell.source, original.source)
 
 
-def _added(cell: Cell) -> MarkedCell:
-    return MarkedCell("", "added", cell.cell_type, cell.source, cell.number, cell.attachments)
-
-
-def _joined(cells: Sequence[Cell]) -> Cell:
-    source = "\n\n".join(dict.fromkeys(cell.source.strip() for cell in cells))
-    attachments = {name: data for cell in cells for name, data in cell.attachments.items()}
-    return replace(cells[0], source=source, attachments=attachments)
-
-
-def _hazards(cells: Sequence[MarkedCell]) -> Iterator[str]:
-    for cell in cells:
-        if cell.cell_type == "code" and cell.role in ("answer", "added"):
-            calls = called(cell.source)
-            for effect, names in _HAZARDS.items():
-                for name in sorted(calls.intersection(names)):
-                    yield f"{cell.name} calls {name}(), which {effect}."
+def _student_id(cells: Sequence[MarkedCell]) -> str | None:
+    if all(cell.id != STUDENT_ID for cell in cells):
+        return None
+    texts = [assigned_text(cell.source, "STUDENT_ID") for cell in cells if cell.is_own_code]
+    return next((text.strip() for text in reversed(texts) if text is not None), "")

@@ -17,6 +17,7 @@ from dacore.course._shared.tools import CourseError
 
 FOLDER = "manifests"
 STUDENT_ID = "student-id"  # the grade id of the answer cell that is no exercise
+STAMP = "dacore_edition"  # in the metadata of each answer cell
 _FORMAT = 1
 
 
@@ -108,16 +109,25 @@ def read_editions(course: Path, lab: str) -> list[Edition]:
     return followed_by(editions, read_manifest(path)) if path.is_file() else editions
 
 
+def read_labs(course: Path) -> dict[str, list[Edition]]:
+    paths = sorted((course / "labs" / FOLDER).glob("[!.]*.json"))
+    return {path.stem: read_editions(course, path.stem) for path in paths}
+
+
 def followed_by(editions: Sequence[Edition], cells: list[ReleasedCell]) -> list[Edition]:
     """``editions``, ending in one that has these cells."""
     if not editions:
         return [Edition(1, cells)]
     last = editions[-1]
-    if _without_prose(last.cells) == cells or last.cells == cells:
+    if not is_same(last.cells, cells):
+        return [*editions, Edition(last.number + 1, cells)]
+    if cells == _without_prose(cells):
         return list(editions)
-    if last.cells == _without_prose(cells):
-        return [*editions[:-1], replace(last, cells=cells)]
-    return [*editions, Edition(last.number + 1, cells)]
+    return [*editions[:-1], replace(last, cells=cells)]
+
+
+def is_same(first: list[ReleasedCell], second: list[ReleasedCell]) -> bool:
+    return first in (second, _without_prose(second)) or _without_prose(first) == second
 
 
 def _without_prose(cells: Sequence[ReleasedCell]) -> list[ReleasedCell]:

@@ -5,6 +5,8 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
+from dacore.course._labs.notebooks.manifest import STAMP
+
 _MOST_CELLS = 2000
 _BASE64 = re.compile(r"[A-Za-z0-9+/=\s]+")
 
@@ -22,6 +24,7 @@ class Cell:
     source: str
     labels: tuple[str, ...] = ()
     attachments: dict[str, dict[str, str]] = field(default_factory=dict)
+    stamp: str = ""  # of the edition that it was released in
 
 
 def read_cells(content: bytes) -> list[Cell]:
@@ -59,6 +62,7 @@ def _cell(number: int, cell: Any) -> Cell:
         _text(cell.get("source")).replace("\r\n", "\n"),
         tuple(label for label in labels if isinstance(label, str)),
         {name: bundle for name, bundle in attachments.items() if bundle},
+        str(metadata.get(STAMP, "")),
     )
 
 

@@ -3,9 +3,10 @@
 import re
 import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from dacore.course._labs.notebooks.inspection import MarkedCell
+from dacore.course._labs.notebooks.marked import MarkedCell
+from dacore.course._labs.notebooks.syntax import is_decorated_test
 from dacore.course._labs.running.kernel import CannotRun, Kernel, Outcome, Setting, start_kernel
 
 _MOST_FAULTS = 10
@@ -19,7 +20,7 @@ class GaveUp(CannotRun):
 
 @dataclass
 class Run:
-    """``outcomes`` go by position. ``visible`` has the visible part of each test that failed."""
+    """``outcomes`` go by position. ``visible`` has reruns of failed tests' visible parts."""
 
     cells: Sequence[MarkedCell]
     outcomes: dict[int, Outcome] = field(default_factory=dict)
@@ -59,6 +60,7 @@ def execute(
 
     When a kernel is lost, a new one runs the cells above again, less those that were stopped.
     """
+    setting = replace(setting, is_marking=full_tests is not None)
     run, full_tests = Run(cells), full_tests or {}
     time_left = _CELLS_OF_TIME * setting.limits.seconds  # starting a kernel uses none of it
     code = [index for index, cell in enumerate(cells) if cell.cell_type == "code"]
@@ -66,11 +68,11 @@ def execute(
 
     def run_cell(kernel: Kernel, index: int) -> None:
         cell, is_new = cells[index], index not in run.outcomes
-        outcome = kernel.run(full_tests.get(cell.id, cell.source))
+        full_test = full_tests.get(cell.id) if cell.role == "test" else None
+        outcome = kernel.run(full_test or cell.source)
         if is_new or (outcome.fault and cell.role != "test"):
             run.outcomes[index] = outcome
-        if is_new and outcome.error and not outcome.fault and cell.id in full_tests:
-            # Only a message that the visible test gives by itself is safe to show a student.
+        if is_new and full_test and _may_quote(outcome, full_test):
             outcome = run.visible[index] = kernel.run(cell.source)
         if outcome.fault:
             stopped.add(index)
@@ -91,6 +93,13 @@ def execute(
     return run
 
 
+def _may_quote(outcome: Outcome, test: str) -> bool:
+    """Could this failure give a hidden test away? A decorated test words its own with care."""
+    if not outcome.error or outcome.fault:
+        return False
+    return not (outcome.error["ename"] == "CheckFailed" and is_decorated_test(test))
+
+
 def title(test_id: str, source: str) -> str:
     """What a test calls itself in ``Check("...")``, or else its id."""
     match = re.search(r"""Check\(\s*(["'])(.*?)\1""", source)
@@ -103,11 +112,27 @@ def complaint(outcome: Outcome) -> str | None:
         return f"your code {outcome.fault}."
     if error := outcome.error:
         if error["ename"] == "CheckFailed":
-            return re.sub(r"^✗ .*?: ", "", error["evalue"], count=1)
+            return _untitled(error["evalue"])
         return f"{error['ename']}: {error['evalue']}".removesuffix(": ")
     if any(output.get("name") == "stderr" for output in outcome.outputs):
         return "a warning was written outside the checker, which nbgrader counts as a failure."
     return None
+
+
+def shortfall(outcome: Outcome) -> str | None:
+    """Why a test cell earns nothing, or says that it earns only part; otherwise None."""
+    return complaint(outcome) or _untitled(outcome.message) or None
+
+
+def form_only(outcome: Outcome) -> str | None:
+    """What a test said in place of "passed", if it could check only the form of an answer."""
+    printed = "".join(output.get("text", "") for output in outcome.outputs)
+    verdicts = re.findall(r"○ .*?: (.*)", printed)
+    return verdicts[-1] if verdicts else None
+
+
+def _untitled(message: str) -> str:
+    return re.sub(r"^✗ .*?: ", "", message, count=1)
 
 
 def returned_score(outcome: Outcome, points: float) -> float | None:

@@ -5,8 +5,13 @@ whatever the student does are kept outside, in `kernel` and `sandbox`.
 """
 
 import contextlib
+import importlib
+import inspect
 import os
+import pkgutil
 import sys
+import threading
+from collections.abc import Mapping
 from typing import Any
 
 MEMORY_VARIABLE = "DACORE_MEMORY_BYTES"
@@ -14,31 +19,57 @@ _LARGEST_FILE = 256 * 2**20
 _MOST_CHARACTERS = 20_000  # of printed text, for each cell
 _MOST_WRITES = 1000
 _MOST_DISPLAYS = 50
+_MOST_VERDICTS = 40
 # These set up a student's own machine. Failing here, they would stop the imports below them.
 _IDLE_MAGICS = ("matplotlib", "pip", "conda", "load_ext", "reload_ext", "autoreload", "pdb")
+# The checker's own lines, which `dacore check` reads, however much was printed before them.
+_VERDICTS = ("✓ ", "○ ", "✗ ")
+_CHECKER = tuple(f"dacore.teaching.{name}" for name in ("checker", "_checking", "_variants"))
 
-_watched: list[tuple[Any, str, Any, Any]] = []
+_watched: list[tuple[Mapping[str, Any], str, Any, Any]] = []
+_namespaces: list[tuple[Mapping[str, Any], set[str]]] = []
 
 
 def checker_is_intact() -> bool:
     """Is the answer checker as it was when the kernel started?"""
-    return all(
-        vars(owner).get(name) is value and getattr(value, "__code__", None) is code
-        for owner, name, value, code in _watched
+    is_unchanged = all(
+        names.get(name) is value and _code(value) is code for names, name, value, code in _watched
     )
+    # A new name, such as `any`, would hide the builtin from that module.
+    return is_unchanged and all(_plain_names(names) <= before for names, before in _namespaces)
 
 
 def _watch_checker() -> None:
     import numpy as np
 
     from dacore import teaching
-    from dacore.teaching import checker
 
-    places: list[tuple[Any, str]] = [(teaching, "Check"), (np, "allclose"), (sys, "setprofile")]
-    places += [(owner, name) for owner in (checker, checker.Check) for name in vars(owner)]
-    for owner, name in places:
-        value = vars(owner)[name]
-        _watched.append((owner, name, value, getattr(value, "__code__", None)))
+    for module in pkgutil.walk_packages(teaching.__path__, "dacore.teaching."):
+        if module.name.startswith(_CHECKER):
+            importlib.import_module(module.name)
+    modules = {name: module for name, module in sys.modules.items() if name.startswith(_CHECKER)}
+    values = [value for module in modules.values() for value in vars(module).values()]
+    ours = [value for value in values if getattr(value, "__module__", None) in modules]
+    owners = [*modules.values(), *(value for value in ours if isinstance(value, type))]
+    _namespaces.extend((vars(owner), _plain_names(vars(owner))) for owner in owners)
+
+    exported = [name for name, value in vars(teaching).items() if any(value is o for o in ours)]
+    places = [(vars(teaching), name) for name in exported]
+    places += [(vars(np), "allclose"), (vars(sys), "setprofile"), (vars(threading), "setprofile")]
+    places += [(sys.modules, name) for name in [*modules, teaching.__name__]]
+    places += [(vars(owner), name) for owner in owners for name in vars(owner)]
+    _watched.extend((names, name, names[name], _code(names[name])) for names, name in places)
+
+
+def _plain_names(names: Mapping[str, Any]) -> set[str]:
+    return {name for name in names if not name.startswith("__")}  # Python adds some of those
+
+
+def _code(value: Any) -> Any:
+    function = value.fget if isinstance(value, property) else value
+    if not inspect.isfunction(function):
+        return None
+    return getattr(inspect.unwrap(function), "__code__", None)
 
 
 def _limit_resources() -> None:
@@ -59,17 +90,21 @@ def _limit_output(shell: Any) -> None:
 
     def refill(*_: Any) -> None:
         left.update(characters=_MOST_CHARACTERS, writes=_MOST_WRITES, displays=_MOST_DISPLAYS)
+        left["verdicts"] = _MOST_VERDICTS
 
     stream = type(sys.stdout)
     write, publish = stream.write, shell.display_pub.publish
 
     def limited_write(self: Any, text: str) -> int:
-        if left["characters"] > 0 and left["writes"] > 0:
+        if text.startswith(_VERDICTS) and left["verdicts"] > 0:
+            left["verdicts"] -= 1
+            write(self, text)
+        elif left["characters"] > 0 and left["writes"] > 0:
             kept = text[: left["characters"]]
             left["characters"] -= len(kept)
             left["writes"] -= 1
-            is_last = not (left["characters"] and left["writes"])
-            write(self, kept + "\n[output cut short]\n" * is_last)
+            has_room = left["characters"] and left["writes"]
+            write(self, kept if has_room else f"{kept}\n[output cut short]\n")
         return len(text)
 
     def limited_publish(*args: Any, **kwargs: Any) -> None:

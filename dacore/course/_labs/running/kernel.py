@@ -1,6 +1,7 @@
 """One kernel in a scratch folder, run a cell at a time under limits of time and memory."""
 
 import contextlib
+import glob
 import math
 import os
 import shutil
@@ -8,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from queue import Empty
@@ -56,12 +57,17 @@ class Limits:
 
 @dataclass(frozen=True)
 class Setting:
-    """How kernels are run. ``files`` is a folder whose data files the lab needs beside it."""
+    """How kernels are run. ``files`` is a folder whose data files the lab needs beside it.
+
+    Those named in ``left_out`` are not copied. Tests give partial credit only if ``is_marking``.
+    """
 
     limits: Limits
     sandbox: Sandbox = Sandbox()
     files: Path | None = None
     cancelled: Event = field(default_factory=Event)
+    left_out: Sequence[str] = ()
+    is_marking: bool = False
 
 
 @dataclass
@@ -72,6 +78,7 @@ class Outcome:
     error: dict[str, Any] | None = None
     fault: str | None = None
     tampered: bool = False
+    message: str = ""  # why a test gave only part of its points
 
 
 class Kernel:
@@ -149,6 +156,10 @@ class Kernel:
         if message["content"].get("execution_state") == "idle":
             self._last_idle = request
             return True
+        if message["msg_type"] == "execute_result":
+            match message["content"]["data"]:
+                case {"application/json": {"message": str(text)}}:
+                    outcome.message = _short(text)
         output = _harmless(message["msg_type"], message["content"])
         if output:
             size = len(str(output))
@@ -187,12 +198,14 @@ def start_kernel(setting: Setting) -> Iterator[Kernel]:
         scratch = Path(stack.enter_context(folder)).resolve()
         work = scratch / "work"
         if setting.files and setting.files.is_dir():
-            shutil.copytree(setting.files, work, ignore=shutil.ignore_patterns("*.ipynb", ".*"))
+            ignore = shutil.ignore_patterns("*.ipynb", ".*", *map(glob.escape, setting.left_out))
+            shutil.copytree(setting.files, work, ignore=ignore)
         work.mkdir(exist_ok=True)
 
         manager = _manager(setting.sandbox, scratch, is_posix)
         variables = setting.sandbox.variables(scratch)
         variables[inside.MEMORY_VARIABLE] = str(setting.limits.bytes)
+        variables["NBGRADER_EXECUTION"] = "autograde" if setting.is_marking else "validate"
         silent = subprocess.DEVNULL
         manager.start_kernel(cwd=os.fspath(work), env=variables, stdout=silent, stderr=silent)
         stack.callback(manager.shutdown_kernel, now=True)
