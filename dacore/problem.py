@@ -4,10 +4,11 @@ import dataclasses
 from typing import Any
 
 from dacore._core.arrays import Array, as_floats
+from dacore._core.forms import BackgroundLike, CovarianceLike, Numbers, OperatorLike
 from dacore._core.system import System, system_of
 
 
-@dataclasses.dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+@dataclasses.dataclass(frozen=True, init=False, kw_only=True, eq=False, repr=False)
 class Problem:
     """A model, an observing system, and what is known about their errors.
 
@@ -48,19 +49,28 @@ class Problem:
     Problem(n=2, p=1)
     """
 
+    # The checked arguments: a read-only array for numbers, and otherwise what was given.
     M: Any
     H: Any
-    R: Any
-    xb: Any
+    R: Array
+    xb: Array
     B: Any
     Q: Any = None
     forcing: Any = None
 
-    def __post_init__(self) -> None:
-        system = System(self)
-        object.__setattr__(self, "_system", system)
-        for name, value in system.arguments().items():
-            object.__setattr__(self, name, value)
+    def __init__(
+        self,
+        *,
+        M: OperatorLike,
+        H: OperatorLike,
+        R: CovarianceLike,
+        xb: Numbers,
+        B: BackgroundLike,
+        Q: CovarianceLike | None = None,
+        forcing: Numbers | None = None,
+    ) -> None:
+        system = System(M=M, H=H, R=R, xb=xb, B=B, Q=Q, forcing=forcing)
+        vars(self).update(system.arguments(), _system=system)  # a frozen class refuses assignment
 
     @property
     def n(self) -> int:
@@ -72,13 +82,15 @@ class Problem:
         """The number of components of one row of observations."""
         return system_of(self).H.size
 
-    def replace(self, **changes: Any) -> "Problem":
+    def replace(self, **changes: OperatorLike | BackgroundLike | None) -> "Problem":
         """Return a copy with some arguments changed.
 
         >>> float(Problem(M=1, H=1, R=1, xb=0, B=1).replace(R=4).R)
         4.0
         """
-        return dataclasses.replace(self, **changes)
+        arguments = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        arguments.update(changes)
+        return type(self)(**arguments)
 
     def __repr__(self) -> str:
         return f"Problem(n={self.n}, p={self.p})"

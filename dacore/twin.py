@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from dacore._core.arrays import Array, Seed, all_finite, as_count, as_generator, as_vector
 from dacore._core.memory import require_memory
+from dacore._core.progress import tracked
 from dacore._core.system import system_of
 from dacore.estimate import BlowUpError
 from dacore.problem import Problem
@@ -12,7 +13,12 @@ from dacore.problem import Problem
 
 @np.errstate(all="ignore")
 def simulate(
-    problem: Problem, steps: int, rng: Seed = None, *, x0: ArrayLike | None = None
+    problem: Problem,
+    steps: int,
+    rng: Seed = None,
+    *,
+    x0: ArrayLike | None = None,
+    progress: bool = False,
 ) -> tuple[Array, Array]:
     """Draw a true trajectory ``(steps + 1, n)`` and its observations ``(steps + 1, p)``.
 
@@ -33,8 +39,8 @@ def simulate(
     x = system.xb + system.B.draw(rng)
     if x0 is not None:
         x = as_vector("x0", x0, problem.n)
-    for k in range(steps + 1):
-        if k:
+    for k in tracked(range(steps + 1), progress):
+        if k > 0:
             x = system.M(x, k - 1) + system.forcing(k - 1)
             if system.Q is not None:
                 x += system.Q.draw(rng, k - 1)
@@ -46,7 +52,9 @@ def simulate(
 
 
 @np.errstate(all="ignore")
-def free_run(problem: Problem, steps: int, *, x0: ArrayLike | None = None) -> Array:
+def free_run(
+    problem: Problem, steps: int, *, x0: ArrayLike | None = None, progress: bool = False
+) -> Array:
     """Run the model from ``xb`` (or ``x0``) with no noise and no observations.
 
     This is the trajectory ``(steps + 1, n)`` that any assimilation has to beat.
@@ -59,7 +67,7 @@ def free_run(problem: Problem, steps: int, *, x0: ArrayLike | None = None) -> Ar
     require_memory((steps + 1) * problem.n, "the run", "Take fewer steps")
     run = np.empty((steps + 1, problem.n))
     run[0] = system.xb if x0 is None else as_vector("x0", x0, problem.n)
-    for k in range(steps):
+    for k in tracked(range(steps), progress):
         run[k + 1] = system.M(run[k], k) + system.forcing(k)
         if not all_finite(run[k + 1]):
             raise BlowUpError(k + 1, run[: k + 1])

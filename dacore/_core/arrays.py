@@ -1,6 +1,7 @@
 """Turn what a user passes into float64 arrays, or say what is wrong with it."""
 
 import math
+from collections.abc import Callable
 from numbers import Integral
 from typing import Any, TypeAlias
 
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.float64]
+Function: TypeAlias = Callable[..., Any]
 Mask: TypeAlias = NDArray[np.bool_]
 Matrix: TypeAlias = Any  # an Array or a SciPy sparse array
 Seed: TypeAlias = int | np.random.Generator | None

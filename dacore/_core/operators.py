@@ -34,7 +34,8 @@ class MatrixOperator:
             hint = ""
             if len(shape) == 1:
                 hint = ". Write one row as [[...]], and a diagonal as np.diag([...])"
-                hint += ", or values that change in time with shape (times, 1, 1)" * (n == 1)
+                if n == 1:
+                    hint += ", or values that change in time with shape (times, 1, 1)"
             elif size is None and shape[-2] == n:
                 hint = ". Is it transposed?"
             raise ValueError(
@@ -63,7 +64,7 @@ class MatrixOperator:
         return self.matrix(k)
 
     @cached_property
-    def _transpose(self) -> Matrix:  # of a sparse matrix, it costs more than a product
+    def _transpose(self) -> Matrix:  # kept, as transposing a sparse matrix is slower than a product
         return self._matrix.T
 
     def at(self, x: Array, k: int) -> Linearisation:
@@ -179,7 +180,12 @@ class FunctionOperator:
         if len(zero) < 50 or matrix.nnz > 0.1 * self.size * len(zero):
             matrix = matrix.toarray()
         affine = offset, matrix, abs(matrix)
-        for factor in (1, -1, 1e-3, -1e-6):  # a vague B hides what bends on a small scale
+        for factor in (
+            1,
+            -1,
+            1e-3,
+            -1e-6,
+        ):  # small sizes too: to a vague B, x + sin(x) looks linear
             x = factor * self._typical * np.linspace(0.37, 1.91, len(zero))
             self._require_linear(x, self(x, 0), *affine)
         return affine

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from dacore._core.arrays import Array, as_finite, as_observations, as_vector
 from dacore._core.covariances import Covariance, FactoredCovariance, SquareRoot
 from dacore._core.operators import Operator, as_operator
@@ -10,20 +12,20 @@ from dacore._core.operators import Operator, as_operator
 class System:
     """The arguments of a problem in the uniform shape that methods work with."""
 
-    def __init__(self, problem: Any) -> None:
-        self.xb = as_vector("xb", problem.xb)
+    def __init__(self, *, M: Any, H: Any, R: Any, xb: Any, B: Any, Q: Any, forcing: Any) -> None:
+        self.xb = as_vector("xb", xb)
         self.xb.flags.writeable = False
         n = len(self.xb)
         why = f"xb has {n} component(s)"
-        form = FactoredCovariance if isinstance(problem.B, SquareRoot) else Covariance
-        self.B: Covariance = form("B", problem.B, n, why)
+        form = FactoredCovariance if isinstance(B, SquareRoot) else Covariance
+        self.B: Covariance = form("B", B, n, why)
         std = self.B.typical_errors()
-        self.M: Operator = as_operator("M", problem.M, self.xb, std, n)
-        self.H: Operator = as_operator("H", problem.H, self.xb, std, None)
+        self.M: Operator = as_operator("M", M, self.xb, std, n)
+        self.H: Operator = as_operator("H", H, self.xb, std, None)
         p = self.H.size
-        self.R = Covariance("R", problem.R, p, f"H returns {p} value(s)", stack=True)
-        self.Q = None if problem.Q is None else Covariance("Q", problem.Q, n, why, stack=True)
-        self._forcing = None if problem.forcing is None else _as_forcing(problem.forcing, n)
+        self.R = Covariance("R", R, p, f"H returns {p} value(s)", stack=True)
+        self.Q = None if Q is None else Covariance("Q", Q, n, why, stack=True)
+        self._forcing = None if forcing is None else _as_forcing(forcing, n)
 
     def arguments(self) -> dict[str, Any]:
         given = {"M": self.M, "H": self.H, "R": self.R, "B": self.B, "Q": self.Q}
@@ -38,20 +40,20 @@ class System:
 
     def require_steps(self, steps: int) -> None:
         """Refuse any stack whose length does not fit a run of ``steps`` steps."""
-        forcing = self._forcing
+        forcing: Any = self._forcing
         stacks = [
-            ("M", self.M.entries, 0),
-            ("Q", self.Q.entries if self.Q else None, 0),
-            ("forcing", len(forcing) if forcing is not None and forcing.ndim == 2 else None, 0),
-            ("H", self.H.entries, 1),
-            ("R", self.R.entries, 1),
+            ("M", self.M.entries, "step"),
+            ("Q", self.Q.entries if self.Q else None, "step"),
+            ("forcing", len(forcing) if np.ndim(forcing) == 2 else None, "step"),
+            ("H", self.H.entries, "time"),
+            ("R", self.R.entries, "time"),
         ]
-        for name, entries, extra in stacks:
-            if entries not in (None, steps + extra):
+        for name, entries, each in stacks:
+            expected = steps + 1 if each == "time" else steps
+            if entries not in (None, expected):
                 raise ValueError(
-                    f"{name} must have {steps + extra} entries, one for each "
-                    f"{'time' if extra else 'step'} of a run with {steps} step(s) and "
-                    f"{steps + 1} row(s) of y; got {entries}"
+                    f"{name} must have {expected} entries, one for each {each} of a run with "
+                    f"{steps} step(s) and {steps + 1} row(s) of y; got {entries}"
                 )
 
     def observations(self, y: Any) -> Array:

@@ -38,7 +38,8 @@ _TOPICS = {
 _ORDER = (
     *("problem", "estimate", "twin", "diagnostics", "string", "lorenz"),
     *("analysis", "interpolation", "filter", "square_root", "tuning", "smoother", "nonlinear"),
-    *("ensemble", "members", "particle", "optimizers", "misfit", "verification", "methods"),
+    *("ensemble", "members", "particle", "optimizers", "misfit", "verification"),
+    *("three_d", "strong", "incremental", "weak"),
 )
 _LINE = 76  # characters of code that fit the page
 

@@ -1,7 +1,7 @@
 """The classical Runge-Kutta step, with its tangent and its adjoint, for any ``dx/dt = f(x)``."""
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -12,14 +12,8 @@ class RungeKutta(ABC):
     """A model supplies ``dt``, ``n``, and ``f`` with its own tangent and adjoint."""
 
     vectorized = True
-
-    if TYPE_CHECKING:
-
-        @property
-        def dt(self) -> float: ...
-
-        @property
-        def n(self) -> int: ...
+    dt: float
+    n: Any  # a field in some models, and a property in others
 
     def _check(self, *names: str, positive: bool = False) -> None:
         for name in names:

@@ -18,15 +18,16 @@ class _WithRates(RungeKutta):
 
     def _f(self, state: Array) -> Array:
         u, v, alpha, beta, gamma, delta = state.T
-        still = np.zeros_like(u)
-        return np.array([(alpha - beta * v) * u, (delta * u - gamma) * v, *4 * [still]]).T
+        prey, predators, still = (alpha - beta * v) * u, (delta * u - gamma) * v, np.zeros_like(u)
+        return np.array([prey, predators, still, still, still, still]).T
 
     def _f_tangent(self, state: Array, change: Array) -> Array:
         u, v, alpha, beta, gamma, delta = state.T
         du, dv, dalpha, dbeta, dgamma, ddelta = change.T
         prey = (alpha - beta * v) * du + (dalpha - dbeta * v - beta * dv) * u
         predators = (delta * u - gamma) * dv + (ddelta * u + delta * du - dgamma) * v
-        return np.array([prey, predators, *4 * [np.zeros_like(prey)]]).T
+        still = np.zeros_like(prey)
+        return np.array([prey, predators, still, still, still, still]).T
 
     def _f_adjoint(self, state: Array, a: Array) -> Array:
         u, v, alpha, beta, gamma, delta = state.T

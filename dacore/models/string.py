@@ -154,5 +154,6 @@ class VibratingString:
             raise ValueError("a receiver must record displacement, velocity or both; got neither")
         cells_away = places[:, None] * self.segments - np.arange(1, self.segments)
         weights = (1 - np.abs(cells_away)).clip(min=0)
-        recorded = np.eye(2)[[bool(displacement), bool(velocity)]]
-        return np.kron(recorded, weights).astype(float)
+        zeros = np.zeros_like(weights)
+        rows = [[weights, zeros]] if displacement else []
+        return np.block([*rows, [zeros, weights]] if velocity else rows)

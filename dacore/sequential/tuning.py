@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dacore._core.arrays import Array, as_count, as_number
+from dacore._core.progress import counter, tracked
 from dacore._core.system import system_of
 from dacore.estimate import BlowUpError, Estimate
 from dacore.problem import Problem
@@ -51,6 +52,7 @@ def maximum_likelihood(
     start: Mapping[str, float],
     *,
     max_iterations: int = 1000,
+    progress: bool = False,
 ) -> Fit:
     """Find the positive parameters under which the observations are most probable.
 
@@ -86,18 +88,16 @@ def maximum_likelihood(
             return np.inf
 
     origin, steps = np.zeros(len(first)), np.eye(len(first))
-    search = minimize(
-        cost,
-        origin,
-        method="Nelder-Mead",
-        bounds=[(-_SEARCH_RANGE, _SEARCH_RANGE)] * len(first),
-        options={
-            "initial_simplex": np.vstack([origin, steps]),
-            "xatol": _TOLERANCE,
-            "fatol": _TOLERANCE,
-            "maxiter": max_iterations,
-        },
-    )
+    limits = {"xatol": _TOLERANCE, "fatol": _TOLERANCE, "maxiter": max_iterations}
+    with counter(progress, "iteration") as tick:
+        search = minimize(
+            cost,
+            origin,
+            method="Nelder-Mead",
+            bounds=[(-_SEARCH_RANGE, _SEARCH_RANGE)] * len(first),
+            callback=lambda _: tick(),
+            options=limits | {"initial_simplex": np.vstack([origin, steps])},
+        )
     best, fault = parameters(search.x), ""
     if not search.success:
         fault = f"it was still searching after max_iterations={max_iterations}"
@@ -139,7 +139,8 @@ def _first_guess(
         raise TypeError(f"build must return a dacore.Problem; got {type(problem).__name__}")
     if np.isnan(system_of(problem).observations(y)).all():
         raise ValueError("y must hold at least one observation; got only gaps")
-    if not np.isfinite(score := _log_likelihood(problem, y)):
+    score = _log_likelihood(problem, y)
+    if not np.isfinite(score):
         raise ValueError(f"start must give y a finite log-likelihood; got {score}")
     return first
 
@@ -152,7 +153,12 @@ def _log_likelihood(problem: Problem, y: ArrayLike) -> float:
 
 @np.errstate(all="ignore")
 def adaptive_kalman_filter(
-    problem: Problem, y: ArrayLike, *, memory: float = 30, keep_covariance: bool = False
+    problem: Problem,
+    y: ArrayLike,
+    *,
+    memory: float = 30,
+    keep_covariance: bool = False,
+    progress: bool = False,
 ) -> Estimate:
     """The Kalman filter, with ``Q`` rescaled until the innovations have the size it expects.
 
@@ -189,11 +195,11 @@ def adaptive_kalman_filter(
     record.log_likelihood = 0.0
     x, P = system.xb, system.B.dense()
     log_factor, factor = 0.0, np.empty(len(y))
-    for k, row in enumerate(y):
+    for k in tracked(range(len(y)), progress):
         if k > 0:
             x, P = forecast(perfect_model, x, P, k - 1)
             P += factor[k - 1] * system.Q.dense(k - 1)
-        x, P = assimilate(system, x, P, row, k, record)
+        x, P = assimilate(system, x, P, y[k], k, record)
         if record.surprise is not None:
             log_factor += min((record.surprise - 1) / memory, 1)
             log_factor = min(max(log_factor, -_FACTOR_RANGE), _FACTOR_RANGE)

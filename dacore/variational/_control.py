@@ -6,12 +6,11 @@ v goes on with one more block for each step, which Q's root turns into that step
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from dacore._core.arrays import Array
-from dacore._core.memory import require_memory
+from dacore._core.arrays import Array, Function
 from dacore.variational._window import Window
 
 
@@ -28,8 +27,8 @@ class Point(NamedTuple):
 class Control:
     """J(v) = ½ vᵀ v + Jo, for one window and its background."""
 
-    def __init__(self, window: Window, xb: Array, weak: bool) -> None:
-        self.window, self.xb, self.B = window, xb, window.system.B
+    def __init__(self, window: Window, xb: Array, tick: Function, *, weak: bool) -> None:
+        self.window, self.xb, self.B, self._tick = window, xb, window.system.B, tick
         self.Q = window.system.Q if weak else None
         self.steps = range(window.start, window.end)
         self.size = self.B.width + (len(self.steps) * len(xb) if self.Q else 0)
@@ -57,8 +56,12 @@ class Control:
     def cost(self, v: Array) -> float:
         return float(v @ v) / 2 + self.window.cost(*self.unpack(v))
 
+    def start(self) -> Point:
+        return self.evaluate(np.zeros(self.size))
+
     def evaluate(self, v: Array) -> Point:
         """The cost, and its gradient v + Lᵀ a, from one forward and one adjoint sweep."""
+        self._tick()  # for the progress bar
         gradient = v.copy()
         for k, misfit, a in self.window.adjoint_sweep(*self.unpack(v)):
             self.collect(gradient, k, a)
@@ -67,57 +70,49 @@ class Control:
 
 
 class Hessian:
-    """The Gauss-Newton Hessian A = I + Σ Gᵀ G about one run, where G = R^-½ H' M' ... M' L."""
+    """The Gauss-Newton Hessian A = I + Gᵀ G about one run. G stacks every R^-½ H' M' ... M' L."""
 
     def __init__(self, control: Control, v: Array) -> None:
-        self.control, window = control, control.window
-        run, system = dict(window.run(*control.unpack(v))), window.system
-        self.M = {k: system.M.at(run[k], k) for k in control.steps}
-        self.observed = {k: (system.H.at(run[k], k), R) for k in run if (R := window.R(k))}
+        self.control, self.window, self._inputs = control, control.window, control.unpack(v)
+        self._stored = [] if self.window.checkpoint else list(self._linearised(self.window.run))
 
-    def tangent_sweep(self, dv: Array) -> Iterator[tuple[int, Array]]:
-        """Each time, and the change in its state for a change dv (or for each row of dv)."""
+    def _linearised(self, run: Function) -> Iterator[tuple[int, Any, Any, Any]]:
+        """Each time of a run, with M', H' and R where there are any."""
+        for k, x in run(*self._inputs):
+            system, R = self.window.system, self.window.R(k)
+            M = system.M.at(x, k) if k < self.window.end else None
+            yield k, M, system.H.at(x, k) if R else None, R
+
+    def tangent_sweep(self, dv: Array) -> Iterator[tuple[int, Array, Array]]:
+        """Each time, and what a change dv (or each row of dv) does to its state and residual."""
         control = self.control
         dx = control.B.colour(dv[..., : control.B.width])
-        yield control.steps.start, dx
-        for k in control.steps:
-            dx = self.M[k].tangent(dx)
-            if control.Q is not None:
-                dx = dx + control.Q.colour(dv[..., control.block(k)], k)
-            yield k + 1, dx
+        for k, M, H, R in self._stored or self._linearised(self.window.run):
+            yield k, dx, R.whiten(H.tangent(dx).T[R.seen]) if R else np.empty((0, *dv.shape[:-1]))
+            if M is not None:
+                dx = M.tangent(dx)
+                if control.Q is not None:
+                    dx = dx + control.Q.colour(dv[..., control.block(k)], k)
 
-    def _residual_changes(self, dv: Array) -> Iterator[tuple[int, Array]]:
-        for k, dx in self.tangent_sweep(dv):
-            if k in self.observed:
-                H, R = self.observed[k]
-                yield k, R.whiten(H.tangent(dx).T[R.seen])
+    def G(self, dv: Array) -> list[Array]:
+        """G dv, in one piece for each time."""
+        return [dr for _, _, dr in self.tangent_sweep(dv)]
 
-    def times(self, dv: Array) -> Array:
-        """A dv, from one tangent and one adjoint sweep."""
-        changes, product = dict(self._residual_changes(dv)), dv.copy()
-        a, steps = np.zeros(len(self.control.xb)), self.control.steps
-        for k in reversed(range(steps.start, steps.stop + 1)):
-            if k in self.M:
-                a = self.M[k].adjoint(a)
-            if k in changes:
-                H, R = self.observed[k]
-                a = a + H.adjoint(R.whiten_adjoint(changes[k]))
+    def G_adjoint(self, r: list[Array]) -> Array:
+        """Gᵀ r, from one adjoint sweep."""
+        product, a = np.zeros(self.control.size), np.zeros(len(self.control.xb))
+        for k, M, H, R in self._stored[::-1] or self._linearised(self.window.run_backwards):
+            if M is not None:
+                a = M.adjoint(a)
+            if R is not None:
+                a = a + H.adjoint(R.whiten_adjoint(r[k - self.window.start]))
             self.control.collect(product, k, a)
         return product
 
-    def posterior_roots(self) -> Iterator[tuple[int, Array]]:
-        """Each time, and a matrix Z such that Zᵀ Z is A⁻¹ carried to that time's state."""
+    def inverse_root(self) -> Array:
+        """Z such that Zᵀ Z = A⁻¹."""
         A = np.eye(self.control.size)
-        for _, G in self._residual_changes(A.copy()):
+        for _, _, G in self.tangent_sweep(A.copy()):
             A += G.T @ G
         values, vectors = np.linalg.eigh(A)
-        return self.tangent_sweep((vectors / np.sqrt(np.maximum(values, 1))).T)
-
-
-def require_room_for_hessian(control: Control) -> None:
-    size, system = control.size, control.window.system
-    require_memory(
-        6 * size * max(size, len(system.xb), system.H.size),
-        f"the Hessian for {size} controls",
-        "Ask for no variance or covariance, or estimate them with letkf",
-    )
+        return (vectors / np.sqrt(np.maximum(values, 1))).T

@@ -1,64 +1,73 @@
-"""Minimise over one window after another, and gather the results into an `Estimate`."""
+"""Minimise over one window after another, and gather the fields of an `Estimate`."""
 
 import warnings
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from dacore._core.arrays import Array, all_finite, as_count
 from dacore._core.memory import require_memory
-from dacore._core.progress import tracked
+from dacore._core.progress import counter, tracked
 from dacore._core.system import system_of
 from dacore.estimate import BlowUpError, Estimate
 from dacore.problem import Problem
-from dacore.variational._control import Control, Hessian, require_room_for_hessian
+from dacore.variational._control import Control, Hessian
 from dacore.variational._minimisers import Minimum
 from dacore.variational._window import Window
 
-_Minimiser = Callable[[Control], Minimum]
+_Search = Callable[[Control], Minimum]
 
 
-class Options(NamedTuple):
-    window: int | None = None
-    shift: int | None = None
-    variance: bool = False
-    covariance: bool = False
-    progress: bool = False
-    checkpoint: bool = False
-    weak: bool = False
+class Cycle:
+    """What every variational method does, given its search. ``name`` is for its warning."""
 
+    def __init__(
+        self,
+        name: str,
+        problem: Problem,
+        y: Any,
+        window: int | None = None,
+        shift: int | None = None,
+        *,
+        checkpoint: bool = False,
+        progress: bool = False,
+    ) -> None:
+        system = system_of(problem)
+        self.name, self.progress, self.is_cycled = name, progress, window is not None
+        self.window = Window(system, system.observations(y), checkpoint)
+        self.spans = _spans(self.window.end, window, shift)
 
-def assimilate(
-    name: str, problem: Problem, y: ArrayLike, minimise: _Minimiser, options: Options
-) -> Estimate:
-    """What every variational method does, given its minimiser. ``name`` is for its warning."""
-    system = system_of(problem)
-    y = system.observations(y)
-    spans = _spans(len(y) - 1, options.window, options.shift)
-    current, arrays = Window(system, y, options.checkpoint), _storage(y, problem.n, options)
-    x, histories, faults = system.xb, [], []
-    for i in tracked(range(len(spans)), options.progress, unit="window"):
-        current.start, current.first, current.end = spans[i]
-        following = spans[i + 1][0] if i + 1 < len(spans) else current.end
-        try:
-            with np.errstate(all="ignore"):
-                control = Control(current, x, options.weak)
-                x, minimum = _analyse(control, minimise, arrays, following)
-        except BlowUpError as error:
-            done = {field: array[: error.step] for field, array in arrays.items()}
-            raise BlowUpError(error.step, Estimate(**done, converged=False)) from None
-        histories.append(minimum.cost_history)
-        if minimum.fault:
-            faults.append((current.start, minimum.fault))
-    if faults:
-        start, fault = faults[0]
-        where = f" in {len(faults)} of {len(spans)} windows, first from step {start}"
-        message = f"{name} did not converge{where if len(spans) > 1 else ''}: {fault}"
-        warnings.warn(message, RuntimeWarning, stacklevel=3)
-    history = histories[0] if options.window is None else histories
-    return Estimate(**arrays, cost_history=history, converged=not faults)
+    def analyse(
+        self, search: _Search, *, covariance: bool, variance: bool = False, weak: bool = False
+    ) -> dict[str, Any]:
+        window, spans = self.window, self.spans
+        wanted = {"model_error": weak, "variance": variance or covariance, "covariance": covariance}
+        fields, x, minima = _storage(window, wanted), window.system.xb, []
+        next_starts = [start for start, _, _ in spans[1:]] + [window.end]
+        with counter(self.progress and not self.is_cycled, "gradient") as tick:
+            for i in tracked(range(len(spans)), self.progress and self.is_cycled, "window"):
+                window.start, window.first, window.end = spans[i]
+                control = Control(window, x, tick, weak=weak)
+                try:
+                    x, minimum = _analyse(control, search, fields, next_starts[i])
+                except BlowUpError as error:
+                    done = {field: array[: error.step] for field, array in fields.items()}
+                    raise BlowUpError(error.step, Estimate(**done, converged=False)) from None
+                minima.append(minimum)
+        self._warn("did not converge", [minimum.fault for minimum in minima])
+        histories = [minimum.cost_history for minimum in minima]
+        fields["cost_history"] = histories if self.is_cycled else histories[0]
+        return fields | {"converged": not any(minimum.fault for minimum in minima)}
+
+    def _warn(self, what: str, faults: list[str]) -> None:
+        """One warning for all the windows that have a fault."""
+        bad = [i for i, fault in enumerate(faults) if fault]
+        if bad:
+            if len(faults) > 1:
+                start, _, _ = self.spans[bad[0]]
+                what += f" in {len(bad)} of {len(faults)} windows, first from step {start}"
+            warnings.warn(f"{self.name} {what}: {faults[bad[0]]}", RuntimeWarning, stacklevel=4)
 
 
 def _spans(steps: int, window: int | None, shift: int | None) -> list[tuple[int, int, int]]:
@@ -71,19 +80,20 @@ def _spans(steps: int, window: int | None, shift: int | None) -> list[tuple[int,
     shift = longest if shift is None else as_count("shift", shift, 1)
     if shift > longest:
         raise ValueError(f"shift must be at most {longest}, or rows of y go unused; got {shift}")
-    ends = range(shift if window else 0, max(steps, 1 if window else 0) + shift, shift)
+    if window == 0:
+        return [(k, k, k) for k in range(steps + 1)]
+    ends = range(shift, max(steps, 1) + shift, shift)
     return [
         (max(end - window, 0), end - shift + 1 if i else 0, min(end, steps))
         for i, end in enumerate(ends)
     ]
 
 
-def _storage(y: Array, n: int, options: Options) -> dict[str, Any]:
-    times = len(y)
-    shapes: dict[str, Any] = {"mean": (times, n), "forecast": (times, n), "innovation": y.shape}
-    shapes |= {"model_error": (times - 1, n)} if options.weak else {}
-    shapes |= {"variance": (times, n)} if options.variance or options.covariance else {}
-    shapes |= {"covariance": (times, n, n)} if options.covariance else {}
+def _storage(window: Window, wanted: dict[str, bool]) -> dict[str, Any]:
+    (times, p), n = window.y.shape, len(window.system.xb)
+    shapes: dict[str, Any] = {"mean": (times, n), "forecast": (times, n), "innovation": (times, p)}
+    extras = {"model_error": (times - 1, n), "variance": (times, n), "covariance": (times, n, n)}
+    shapes |= {name: shape for name, shape in extras.items() if wanted[name]}
     require_memory(
         sum(np.prod(shape, dtype=float) for shape in shapes.values()),
         f"the estimate for {times} times",
@@ -92,37 +102,41 @@ def _storage(y: Array, n: int, options: Options) -> dict[str, Any]:
     return {name: np.zeros(shape) for name, shape in shapes.items()}
 
 
+@np.errstate(all="ignore")
 def _analyse(
-    control: Control, minimise: _Minimiser, arrays: dict[str, Any], following: int
+    control: Control, search: _Search, fields: dict[str, Any], following: int
 ) -> tuple[Array, Minimum]:
     """Fill in one window's new rows. Returns the background at time ``following`` too."""
-    window = control.window
-    if "variance" in arrays:
-        require_room_for_hessian(control)
+    window, size = control.window, control.size
+    if "variance" in fields:
+        numbers = 6 * size * max(size, len(control.xb), window.system.H.size)
+        remedy = "Ask for no variance or covariance, or estimate them with letkf"
+        require_memory(numbers, f"the Hessian for {size} controls", remedy)
     for k, x in window.run(control.xb, None):
         if k >= window.first:  # `mean` too, so that a blow-up leaves something to plot
-            arrays["mean"][k] = arrays["forecast"][k] = x
-            arrays["innovation"][k] = np.nan
+            fields["mean"][k] = fields["forecast"][k] = x
+            fields["innovation"][k] = np.nan
         if R := window.R(k):
-            arrays["innovation"][k] = d = window.y[k] - window.system.H(x, k)
+            fields["innovation"][k] = d = window.y[k] - window.system.H(x, k)
             if not all_finite(d[R.seen]):
                 raise BlowUpError(k, None)
-    minimum = minimise(control)
+    minimum = search(control)
     x0, errors = control.unpack(minimum.v)
     for k, x in window.run(x0, errors):
         if k >= window.first:
-            arrays["mean"][k] = x
+            fields["mean"][k] = x
         if k <= following:
             background = x
-    if following > window.end:
-        _, (_, background) = window.run(background, None, window.end, following)
+    if following > window.end:  # cycled 3D-Var, whose windows do not touch
+        background = dict(window.run(background, None, (window.end, following)))[following]
     if errors is not None:
         new = max(window.first - 1, window.start)
-        arrays["model_error"][new : window.end] = errors[new - window.start :]
-    if "variance" in arrays:
-        for k, Z in Hessian(control, minimum.v).posterior_roots():
+        fields["model_error"][new : window.end] = errors[new - window.start :]
+    if "variance" in fields:
+        A = Hessian(control, minimum.v)
+        for k, Z, _ in A.tangent_sweep(A.inverse_root()):
             if k >= window.first:
-                arrays["variance"][k] = np.sum(Z**2, axis=0)
-                if "covariance" in arrays:
-                    arrays["covariance"][k] = Z.T @ Z
+                fields["variance"][k] = np.sum(Z**2, axis=0)
+                if "covariance" in fields:
+                    fields["covariance"][k] = Z.T @ Z
     return background, minimum

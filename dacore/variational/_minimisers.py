@@ -1,4 +1,4 @@
-"""Two ways down the cost function, and one rule for having arrived.
+"""The way down the cost function, and the rule for having arrived.
 
 The Hessian in v is at least the identity, so |gradient| bounds the distance that is left, in
 posterior standard deviations. The tolerance therefore has no units.
@@ -8,11 +8,10 @@ import contextlib
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, cg
 
-from dacore._core.arrays import Array
+from dacore._core.arrays import Array, as_count, as_number
 from dacore.estimate import BlowUpError
-from dacore.variational._control import Control, Hessian, Point
+from dacore.variational._control import Control, Point
 
 _RESOLUTION = 1e-9  # the relative change in the cost below which round-off may decide its sign
 
@@ -23,24 +22,30 @@ class Minimum(NamedTuple):
     fault: str  # empty if it converged
 
 
-def quasi_newton(control: Control, tolerance: float, max_iterations: int) -> Minimum:
+class QuasiNewton:
     """SciPy's L-BFGS, guided by the cost, and then by the gradient alone.
 
     Near the minimum the cost is flat to round-off while half the digits are still to be found.
     There its changes are better known from the trapezoid rule on the gradient.
     """
-    point = control.evaluate(np.zeros(control.size))
-    target, history = tolerance * min(1, point.slope), [point.cost]
-    for by_gradient in (False, True, True):
-        if point.slope <= target or len(history) > max_iterations:
-            break
-        end, costs = _l_bfgs(control, point, target, max_iterations + 1 - len(history), by_gradient)
-        disagreement = abs(end.cost - point.cost - _trapezoid(point, end))
-        if by_gradient and disagreement > _RESOLUTION * max(point.cost, 1):
-            break  # this is not the gradient of that cost
-        point, history = end, history + costs
-    limit = f"max_iterations={max_iterations}" if len(history) > max_iterations else ""
-    return Minimum(point.v, np.array(history), _fault(control, point, target, limit))
+
+    def __init__(self, tolerance: float, max_iterations: int) -> None:
+        self.tolerance = as_number("tolerance", tolerance, positive=True)
+        self.most = as_count("max_iterations", max_iterations, 1)
+
+    def __call__(self, control: Control) -> Minimum:
+        point = control.start()
+        target, costs = self.tolerance * min(1, point.slope), [point.cost]
+        for guide in ("cost", "gradient", "gradient"):  # the second finish starts a fresh memory
+            if point.slope <= target or len(costs) > self.most:
+                break
+            end, more = _l_bfgs(control, point, target, self.most + 1 - len(costs), guide)
+            disagreement = abs(end.cost - point.cost - _trapezoid(point, end))
+            if guide == "gradient" and disagreement > _RESOLUTION * max(point.cost, 1):
+                break  # the gradient does not match the cost, so it cannot be trusted alone
+            point, costs = end, costs + more
+        limit = f"max_iterations={self.most}" if len(costs) > self.most else ""
+        return verdict(control, point, costs, target, limit)
 
 
 def _trapezoid(start: Point, end: Point) -> float:
@@ -48,7 +53,7 @@ def _trapezoid(start: Point, end: Point) -> float:
 
 
 def _l_bfgs(
-    control: Control, start: Point, target: float, iterations: int, by_gradient: bool
+    control: Control, start: Point, target: float, iterations: int, guide: str
 ) -> tuple[Point, list[float]]:
     from scipy.optimize import minimize  # slow to import, and needed only here
 
@@ -58,10 +63,10 @@ def _l_bfgs(
     def objective(u: Array) -> tuple[float, Array]:
         nonlocal latest
         trial = _try(control, start.v + unit * u) if u.any() else start
-        if trial is None:  # a wall, from which the line search steps back
+        if trial is None:  # the model blew up: a high cost makes the line search step back
             return (2 * start.cost + 1) / unit**2, np.zeros_like(u)
         latest = trial
-        value = _trapezoid(start, trial) if by_gradient else trial.cost
+        value = _trapezoid(start, trial) if guide == "gradient" else trial.cost
         return value / unit**2, trial.gradient / unit
 
     def after_iteration(intermediate_result: Any) -> None:
@@ -74,7 +79,7 @@ def _l_bfgs(
     # Remembering many steps makes a stiff problem several times quicker, where there is room.
     memory = max(min(2 * control.size, 200_000 // control.size, 200), 10)
     limits = {"maxiter": iterations, "maxfun": 50 * iterations, "maxls": 40, "maxcor": memory}
-    options = {"ftol": 0 if by_gradient else 1e-14, "gtol": 0, **limits}
+    options = {"ftol": 1e-14 if guide == "cost" else 0, "gtol": 0, **limits}
     origin = np.zeros(control.size)
     minimize(
         objective, origin, jac=True, method="L-BFGS-B", callback=after_iteration, options=options
@@ -82,25 +87,7 @@ def _l_bfgs(
     return accepted, costs
 
 
-def gauss_newton(
-    control: Control, tolerance: float, outer_loops: int, inner_iterations: int
-) -> Minimum:
-    """Linearise about the latest run, minimise that quadratic by conjugate gradients, repeat."""
-    point = control.evaluate(np.zeros(control.size))
-    target, history = tolerance * min(1, point.slope), [point.cost]
-    while point.slope > target and len(history) <= outer_loops:
-        A = LinearOperator(2 * [control.size], Hessian(control, point.v).times, dtype=float)
-        increment, _ = cg(A, -point.gradient, rtol=1e-9, atol=target / 2, maxiter=inner_iterations)
-        better = _shortened_step(control, point, increment)
-        if better is None:
-            break
-        point = better
-        history.append(point.cost)
-    limit = f"outer_loops={outer_loops}" if len(history) > outer_loops else ""
-    return Minimum(point.v, np.array(history), _fault(control, point, target, limit))
-
-
-def _shortened_step(control: Control, start: Point, step: Array) -> Point | None:
+def shortened_step(control: Control, start: Point, step: Array) -> Point | None:
     """Halve the step until it lowers the cost, or, where the cost is flat, the gradient."""
     noise = _RESOLUTION * max(start.cost, 1)
     for halvings in range(20):
@@ -120,26 +107,26 @@ def _try(control: Control, v: Array) -> Point | None:
         return None
 
 
-def _fault(control: Control, point: Point, target: float, limit: str) -> str:
-    """Why this point cannot be called a minimum, or nothing if it can."""
-    advice = "Check the model's derivatives with dot_product_test and taylor_test"
-    if point.slope > target and limit:
-        return f"it was still descending after {limit} (|gradient| = {point.slope:.2g})"
-    if point.slope > target and not _is_round_off(control, point):
-        return (
-            f"no step lowered the cost, though |gradient| = {point.slope:.2g}. {advice}; "
+def verdict(control: Control, end: Point, costs: list[float], target: float, limit: str) -> Minimum:
+    """Say why ``end`` is no minimum, if it is not. ``limit`` names any that stopped the search."""
+    fault, advice = "", "Check the model's derivatives with dot_product_test and taylor_test"
+    if end.slope > target and limit:
+        fault = f"it was still descending after {limit} (|gradient| = {end.slope:.2g})"
+    elif end.slope > target and not _is_round_off(control, end):
+        fault = (
+            f"no step lowered the cost, though |gradient| = {end.slope:.2g}. {advice}; "
             "if they are right, shorten the window"
         )
-    if _is_lower_nearby(control, point):
-        return (
+    elif _is_lower_nearby(control, end):
+        fault = (
             f"the gradient vanished, but the cost is lower nearby. {advice}; if they are right, "
             "xb is on a maximum or a saddle of the cost, so move it a little"
         )
-    return ""
+    return Minimum(end.v, np.array(costs), fault)
 
 
 def _is_round_off(control: Control, point: Point) -> bool:
-    """Round-off in the gradient lies along steep walls, where it stands for a tiny distance."""
+    """Is the cost so curved along the gradient that the minimum on that line is a tiny step on?"""
     direction = point.gradient / point.slope
     if probe := _try(control, point.v + 1e-6 * direction):
         curvature = max(float(direction @ (probe.gradient - point.gradient)) / 1e-6, 1)

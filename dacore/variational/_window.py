@@ -27,10 +27,10 @@ class Window:
         return self._errors(k) if k >= self.first else None
 
     def run(
-        self, x: Array, errors: Array | None, start: int | None = None, end: int | None = None
+        self, x: Array, errors: Array | None, part: tuple[int, int] | None = None
     ) -> Iterator[tuple[int, Array]]:
-        """Each time and its state, for the whole window or a part of it."""
-        start, end = self.start if start is None else start, self.end if end is None else end
+        """Each time and its state, for the whole window or from one time to another."""
+        start, end = part or (self.start, self.end)
         yield start, x
         for k in range(start, end):
             x = self.system.M(x, k) + self.system.forcing(k)
@@ -49,10 +49,13 @@ class Window:
         saved = [(k, x) for k, x in self.run(x0, errors) if (k - self.start) % stride == 0]
         while saved:
             k, x = saved.pop()
-            yield from reversed(list(self.run(x, errors, k, min(k + stride - 1, self.end))))
+            yield from reversed(list(self.run(x, errors, (k, min(k + stride - 1, self.end)))))
 
-    def residual(self, x: Array, k: int, R: ObservationErrors) -> Array:
-        """R^-½ (H(x) - y), for what was observed at time k."""
+    def residual(self, x: Array, k: int) -> Array:
+        """R^-½ (H(x) - y), for what was observed at time k. It is empty if nothing was."""
+        R = self.R(k)
+        if R is None:
+            return np.empty(0)
         r = R.whiten((self.system.H(x, k) - self.y[k])[R.seen])
         if not math.isfinite(r @ r):
             raise BlowUpError(k, None)
@@ -60,7 +63,7 @@ class Window:
 
     def cost(self, x0: Array, errors: Array | None = None) -> float:
         """Jo, from one forward run."""
-        residuals = (self.residual(x, k, R) for k, x in self.run(x0, errors) if (R := self.R(k)))
+        residuals = (self.residual(x, k) for k, x in self.run(x0, errors))
         return float(sum(r @ r for r in residuals)) / 2
 
     def adjoint_sweep(self, x0: Array, errors: Array | None) -> Iterator[tuple[int, float, Array]]:
@@ -71,7 +74,7 @@ class Window:
             if k < self.end:
                 a = M.at(x, k).adjoint(a)
             if R := self.R(k):
-                r = self.residual(x, k, R)
+                r = self.residual(x, k)
                 cost += float(r @ r) / 2
                 a = a + H.at(x, k).adjoint(R.whiten_adjoint(r))
             if not all_finite(a):

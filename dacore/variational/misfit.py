@@ -7,14 +7,20 @@ them to one vector, backwards in time, gives every component of the gradient at 
 from collections import deque
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from dacore._core.arrays import Array, as_vector
+from dacore._core.arrays import Array, Function, as_vector
+from dacore._core.forms import Numbers, ObservationsLike
 from dacore._core.system import system_of
 from dacore.problem import Problem
 from dacore.variational._window import Window
 
-__all__ = ["Misfit"]
+
+def adjoint_sweep(x: Array, g: Array, M_adjoint: Function) -> Array:
+    """Every a[k], from the states x[k] of a run and their weighted misfits g[k]."""
+    a = g.copy()
+    for k in reversed(range(len(x) - 1)):
+        a[k] = M_adjoint(x[k], a[k + 1]) + g[k]
+    return a
 
 
 class Misfit:
@@ -33,28 +39,28 @@ class Misfit:
     (8.0, array([-8.]))
     """
 
-    def __init__(self, problem: Problem, y: ArrayLike, *, checkpoint: bool = False) -> None:
+    def __init__(self, problem: Problem, y: ObservationsLike, *, checkpoint: bool = False) -> None:
         system = system_of(problem)
         self._n, self._window = problem.n, Window(system, system.observations(y), checkpoint)
 
     @np.errstate(all="ignore")
-    def __call__(self, x0: ArrayLike) -> float:
+    def __call__(self, x0: Numbers) -> float:
         """``Jo``, from one forward run."""
         return self._window.cost(as_vector("x0", x0, self._n))
 
     @np.errstate(all="ignore")
-    def value_and_gradient(self, x0: ArrayLike) -> tuple[float, Array]:
+    def value_and_gradient(self, x0: Numbers) -> tuple[float, Array]:
         """``Jo`` and its gradient, from one forward run and one adjoint run."""
         sweep = self._window.adjoint_sweep(as_vector("x0", x0, self._n), None)
         _, cost, gradient = deque(sweep, maxlen=1).pop()
         return cost, gradient
 
-    def gradient(self, x0: ArrayLike) -> Array:
+    def gradient(self, x0: Numbers) -> Array:
         """The gradient of ``Jo``."""
         return self.value_and_gradient(x0)[1]
 
     @np.errstate(all="ignore")
-    def sensitivity(self, x0: ArrayLike) -> Array:
+    def sensitivity(self, x0: Numbers) -> Array:
         """Every ``a[k]``, as ``(steps + 1, n)``: how ``Jo`` answers a nudge at each time."""
         sweep = self._window.adjoint_sweep(as_vector("x0", x0, self._n), None)
         return np.array([a for _, _, a in sweep][::-1])

@@ -1,8 +1,9 @@
 """Walk downhill, ``x ← x + α p``. These are written to be read; for large problems, use SciPy."""
 
 import warnings
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import count
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,7 +15,61 @@ from dacore._core.arrays import Array, Matrix, as_count, as_finite, as_number, a
 
 __all__ = ["Descent", "bfgs", "conjugate_gradients", "dfp", "newton", "steepest_descent"]
 _Map: TypeAlias = Callable[..., Any]
-_Points: TypeAlias = Generator[tuple[Array, float, Array], None, str]  # x, cost, gradient; a fault
+_Points: TypeAlias = Iterator[tuple[Array, Any, Array]]  # each x, its cost and its gradient
+
+
+def _steepest(x: Array, cost: _Map, gradient: _Map, step: float | None) -> _Points:
+    alpha = None
+    while True:
+        g = gradient(x)
+        yield x, cost(x), g
+        alpha = step or _line_search(cost, gradient, x, -g, guess=alpha)
+        x = x - alpha * g
+
+
+def _conjugate(A: _Map, b: Array, x: Array, g: Array) -> _Points:
+    p = -g
+    while True:
+        yield x, x @ (g - b) / 2, g
+        Ap = A(p)
+        alpha = (g @ g) / (p @ Ap)
+        x = x + alpha * p
+        g_next = g + alpha * Ap
+        beta = (g_next @ g_next) / (g @ g)
+        p, g = -g_next + beta * p, g_next
+
+
+def _newton(x: Array, cost: _Map, gradient: _Map, hessian: _Map) -> _Points:
+    while True:
+        g = gradient(x)
+        yield x, cost(x), g
+        x = x - np.linalg.solve(hessian(x), g)
+
+
+def _quasi(x: Array, cost: _Map, gradient: _Map, update: _Map) -> _Points:
+    g, W = gradient(x), np.eye(x.size)
+    for j in count():
+        yield x, cost(x), g
+        p = -W @ g
+        alpha = _line_search(cost, gradient, x, p, guess=1 if j > 0 else None)
+        if j == 0:
+            W = alpha * W  # the first step gives W its units
+        s = alpha * p
+        g_next = gradient(x + s)
+        x, g, W = x + s, g_next, update(W, s, z=g_next - g)
+
+
+def _dfp(W: Array, s: Array, z: Array) -> Array:
+    return W + np.outer(s, s) / (s @ z) - np.outer(W @ z, W @ z) / (z @ W @ z)
+
+
+def _bfgs(W: Array, s: Array, z: Array) -> Array:
+    V = np.eye(s.size) - np.outer(s, z) / (s @ z)
+    return V @ W @ V.T + np.outer(s, s) / (s @ z)
+
+
+class _Failure(Exception):
+    """Why a descent cannot go on."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -46,14 +101,6 @@ def steepest_descent(
     return _descend("steepest_descent", points, tolerance, max_iterations)
 
 
-def _steepest(x: Array, cost: _Map, gradient: _Map, step: float | None) -> _Points:
-    alpha = 0.0
-    while True:
-        yield x, cost(x), (g := gradient(x))
-        alpha = step or _line_search(cost, gradient, x, -g, guess=alpha)
-        x = x - alpha * g
-
-
 def conjugate_gradients(
     A: Matrix | _Map,
     b: ArrayLike,
@@ -73,22 +120,19 @@ def conjugate_gradients(
         A = sparse.csr_array(A, dtype=float) if sparse.issparse(A) else as_finite("A", A)
         if A.shape != (b.size, b.size):
             raise ValueError(f"A must have shape {(b.size, b.size)}, to match b; got {A.shape}")
-        if (gap := abs(A - A.T).max()) > 1e-8 * abs(A).max():
+        gap = abs(A - A.T).max()
+        if gap > 1e-8 * abs(A).max():
             raise ValueError(f"A must be symmetric; it differs from its transpose by {gap:g}")
     product = _checked("A", A if callable(A) else A.dot, b.shape, x)
-    return _descend("conjugate_gradients", _conjugate(product, b, x), tolerance, max_iterations)
 
+    def positive(p: Array) -> Array:
+        Ap = product(p)
+        if p @ Ap <= 0:
+            raise _Failure("A is not positive definite")
+        return Ap
 
-def _conjugate(A: _Map, b: Array, x: Array) -> _Points:
-    g = A(x) - b
-    p = -g
-    while True:
-        yield x, x @ (g - b) / 2, g
-        if p @ (Ap := A(p)) <= 0:
-            return "A is not positive definite"
-        alpha = (g @ g) / (p @ Ap)
-        x, g, previous = x + alpha * p, g + alpha * Ap, g
-        p = -g + (g @ g) / (previous @ previous) * p
+    points = _conjugate(positive, b, x, g=product(x) - b)
+    return _descend("conjugate_gradients", points, tolerance, max_iterations)
 
 
 def newton(
@@ -107,15 +151,14 @@ def newton(
     """
     x, cost, gradient = _start(x0, cost, gradient)
     hessian = _checked("hessian", hessian, (x.size, x.size), x)
-    return _descend("newton", _newton(x, cost, gradient, hessian), tolerance, max_iterations)
 
+    def positive(x: Array) -> Array:
+        A = hessian(x)
+        if np.isfinite(A).all() and eigvalsh(A)[0] > 0:
+            return A
+        raise _Failure("the Hessian is not positive definite. Start nearer a minimum, or use bfgs")
 
-def _newton(x: Array, cost: _Map, gradient: _Map, hessian: _Map) -> _Points:
-    while True:
-        yield x, cost(x), (g := gradient(x))
-        if not np.isfinite(A := hessian(x)).all() or eigvalsh(A)[0] <= 0:
-            return "the Hessian is not positive definite. Start nearer a minimum, or use bfgs"
-        x = x - np.linalg.solve(A, g)
+    return _descend("newton", _newton(x, cost, gradient, positive), tolerance, max_iterations)
 
 
 def dfp(
@@ -142,27 +185,7 @@ def bfgs(
     return _descend("bfgs", _quasi(*_start(x0, cost, gradient), _bfgs), tolerance, max_iterations)
 
 
-def _quasi(x: Array, cost: _Map, gradient: _Map, update: _Map) -> _Points:
-    g, W, alpha = gradient(x), np.eye(x.size), 0.0
-    while True:
-        yield x, cost(x), g
-        p, first = -W @ g, not alpha
-        alpha = _line_search(cost, gradient, x, p, guess=0 if first else 1)
-        x, g, previous = x + alpha * p, gradient(x + alpha * p), g
-        s, z = alpha * p, g - previous
-        W = update(alpha * W if first else W, s, z)  # the first step gives W its units
-
-
-def _dfp(W: Array, s: Array, z: Array) -> Array:
-    return W + np.outer(s, s) / (s @ z) - np.outer(W @ z, W @ z) / (z @ W @ z)
-
-
-def _bfgs(W: Array, s: Array, z: Array) -> Array:
-    V = np.eye(s.size) - np.outer(s, z) / (s @ z)
-    return V @ W @ V.T + np.outer(s, s) / (s @ z)
-
-
-def _line_search(cost: _Map, gradient: _Map, x: Array, p: Array, guess: float) -> float:
+def _line_search(cost: _Map, gradient: _Map, x: Array, p: Array, guess: float | None) -> float:
     """The step to a minimum along ``p``, or 0: double ``guess`` until the slope turns upwards."""
     from scipy.optimize import brentq  # slow to import
 
@@ -174,14 +197,19 @@ def _line_search(cost: _Map, gradient: _Map, x: Array, p: Array, guess: float) -
         return cost(x + alpha * p) <= J + 1e-10 * abs(J) or norm(alpha * p) < 1e-6 * norm(x)
 
     J, low, ceiling = cost(x), 0.0, np.inf
+    if not slope(0) < 0:
+        return 0.0
+    # With no guess, begin at a thousandth of a step that x, or else the cost, makes natural.
     alpha = guess or 1e-3 * (norm(x) / norm(p) or abs(J / slope(0)) or 1)
-    for _ in range(200 if slope(0) < 0 else 0):
+    for _ in range(200):
         if not lower(alpha):
             ceiling = alpha
         elif slope(alpha) < 0:
             low = alpha
-        elif lower(ceiling := brentq(slope, low, alpha, xtol=1e-14 * alpha, disp=False)):
-            return ceiling
+        else:
+            ceiling = brentq(slope, low, alpha, xtol=1e-14 * alpha, disp=False)
+            if lower(ceiling):
+                return ceiling
         alpha = min(2 * alpha, (low + ceiling) / 2)
     return 0.0
 
@@ -196,17 +224,16 @@ def _descend(name: str, points: _Points, tolerance: float, max_iterations: int) 
     try:
         while norm(g) > tolerance * first:
             if len(path) > limit:
-                raise StopIteration(f"it was still searching after max_iterations={limit}")
+                raise _Failure(f"it was still searching after max_iterations={limit}")
             x, J, g = next(points)
             if not np.isfinite(J + g @ g) or (costs[0] < J and norm(g) > 1e12 * first):
-                raise StopIteration("it diverged: a step is too long, or the cost has no minimum")
+                raise _Failure("it diverged: a step is too long, or the cost has no minimum")
             if (x == path[-1]).all():
-                raise StopIteration("it stalled on a wrong gradient, an endless slope or round-off")
+                raise _Failure("it stalled on a wrong gradient, an endless slope or round-off")
             path.append(x)
             costs.append(J)
-    except StopIteration as stop:
-        fault = stop.value
-    if fault:
+    except _Failure as failure:
+        fault = str(failure)
         warnings.warn(f"{name} did not converge: {fault}", RuntimeWarning, stacklevel=4)
     return Descent(x=path[-1], path=np.array(path), cost_history=np.r_[costs], converged=not fault)
 
@@ -223,4 +250,4 @@ def _checked(name: str, function: _Map, shape: tuple[int, ...], x0: Array) -> _M
     value = as_finite(f"{name}(x0)", function(x0.copy()))
     if value.size != np.prod(shape):
         raise ValueError(f"{name}(x0) must have shape {shape}; got {value.shape}")
-    return lambda x: np.array(function(x.copy()), dtype=float).reshape(shape)[()]
+    return lambda x: np.array(function(x.copy()), dtype=float).reshape(shape)[()]  # 0-D to float

@@ -5,7 +5,6 @@ shows that the tangent, or a gradient, is the derivative of the function. Either
 the other fails, so run both.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +12,7 @@ import numpy as np
 from numpy.linalg import norm
 from numpy.typing import ArrayLike
 
-from dacore._core.arrays import Array, Seed, as_count, as_generator, as_result, as_vector
+from dacore._core.arrays import Array, Function, Seed, as_count, as_generator, as_result, as_vector
 
 __all__ = ["TaylorTest", "dot_product_test", "taylor_test"]
 
@@ -89,9 +88,9 @@ class TaylorTest:
 
 @np.errstate(all="ignore")
 def taylor_test(
-    function: Callable[..., Any],
+    function: Function,
     x: ArrayLike,
-    gradient: Callable[..., Any] | None = None,
+    gradient: Function | None = None,
     *,
     direction: ArrayLike | None = None,
     rng: Seed = 0,

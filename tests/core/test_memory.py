@@ -1,8 +1,11 @@
 """A request that cannot fit is refused before it starts, with its size and a way round."""
 
+import ctypes
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
+import psutil
 import pytest
 
 import dacore as da
@@ -50,7 +53,35 @@ def test_too_large_a_request(request_, remedy, monkeypatch):
         request_()
 
 
-def test_this_machine_has_a_plausible_capacity():
-    assert _memory._capacity() > 1e8
-    with pytest.raises(MemoryError):
+def test_the_capacity_is_at_most_this_machine_s_memory():
+    assert 1e8 < _memory._capacity() < 1.01 * psutil.virtual_memory().total
+    with pytest.raises(MemoryError, match="this machine has"):  # NumPy's own error would not say
         da.free_run(LARGE, 10**12)
+
+
+def test_the_capacity_on_windows(monkeypatch):
+    class MemoryStatus(ctypes.Structure):  # the start of MEMORYSTATUSEX
+        _fields_ = [
+            ("size", ctypes.c_uint32),
+            ("load", ctypes.c_uint32),
+            ("total", ctypes.c_uint64),
+        ]
+
+    def fill(buffer):
+        status = MemoryStatus.from_buffer(buffer)
+        status.load, status.total = 40, 2**34
+        return status.size == ctypes.sizeof(buffer) == 64
+
+    windll = SimpleNamespace(kernel32=SimpleNamespace(GlobalMemoryStatusEx=fill))
+    monkeypatch.setattr(ctypes, "windll", windll, raising=False)
+    monkeypatch.setattr(_memory, "sys", SimpleNamespace(platform="win32"))
+    assert _memory._capacity.__wrapped__() == 2**34
+
+
+@pytest.mark.parametrize(("pages", "expected"), [(2**20, 2**34), (-1, np.inf)])
+def test_the_capacity_on_macos_which_has_no_cgroups(pages, expected, monkeypatch, tmp_path):
+    sysconf = {"SC_PAGE_SIZE": 2**14, "SC_PHYS_PAGES": pages}.get
+    monkeypatch.setattr(_memory, "os", SimpleNamespace(sysconf=sysconf))
+    monkeypatch.setattr(_memory, "sys", SimpleNamespace(platform="darwin"))
+    monkeypatch.setattr(_memory, "Path", lambda *parts: tmp_path / "absent")
+    assert _memory._capacity.__wrapped__() == expected

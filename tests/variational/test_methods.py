@@ -175,6 +175,7 @@ def test_memory_is_a_few_hundred_states_at_most(method):
         (da.var4d, "max_iterations"),
         (da.weak_var4d, "max_iterations"),
         (da.incremental_var4d, "outer_loops"),
+        (da.incremental_var4d, "max_iterations"),
     ],
 )
 def test_running_out_of_iterations_is_reported(method, limit):
@@ -238,3 +239,16 @@ def test_a_search_steps_back_from_where_the_model_fails(method):
 def test_bad_options_are_named(options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         da.var4d(*lorenz_twin(), **options)
+
+
+def test_incremental_checkpoints_change_the_memory_and_not_the_answer():
+    model, held = da.models.Lorenz96(5000, dt=0.001), {}
+    problem = da.Problem(M=model, H=np.eye(1, 5000), R=1, xb=np.zeros(5000), B=1)
+    y = da.free_run(problem, 100)[:, 0] + 0.1
+    for checkpoint in (False, True):
+        tracemalloc.start()
+        mean = da.incremental_var4d(problem, y, checkpoint=checkpoint, tolerance=0.5).mean[0].copy()
+        held[checkpoint] = mean, tracemalloc.get_traced_memory()[1] / (8 * 5000)
+        tracemalloc.stop()
+    assert_array_equal(held[True][0], held[False][0])
+    assert held[True][1] < held[False][1] - 50

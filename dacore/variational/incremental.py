@@ -1,0 +1,82 @@
+"""Incremental 4D-Var: a nonlinear cost, minimised through a sequence of quadratic ones."""
+
+from functools import partial
+from typing import Any
+
+from scipy.sparse.linalg import LinearOperator, cg
+
+from dacore._core.arrays import Array, Function, as_count, as_number
+from dacore._core.forms import ObservationsLike
+from dacore.estimate import Estimate
+from dacore.problem import Problem
+from dacore.variational._control import Control, Hessian
+from dacore.variational._cycling import Cycle
+from dacore.variational._minimisers import Minimum, shortened_step, verdict
+
+
+def increment(gradient: Array, G: Function, G_adjoint: Function, **stop: Any) -> Array:
+    """The inner loop. G is one tangent linear run, and G_adjoint one adjoint run."""
+
+    def hessian_times(dv: Array) -> Array:
+        return dv + G_adjoint(G(dv))
+
+    A = LinearOperator((len(gradient), len(gradient)), hessian_times, dtype=float)
+    dv, _ = cg(A, -gradient, **stop)  # SciPy's conjugate gradients
+    return dv
+
+
+def incremental_var4d(
+    problem: Problem,
+    y: ObservationsLike,
+    *,
+    window: int | None = None,
+    shift: int | None = None,
+    checkpoint: bool = False,
+    variance: bool = False,
+    keep_covariance: bool = False,
+    tolerance: float = 1e-8,
+    max_iterations: int = 2000,
+    outer_loops: int = 100,
+    inner_iterations: int = 2000,
+    progress: bool = False,
+) -> Estimate:
+    """The minimum of `var4d`'s cost, reached through a sequence of linear problems.
+
+    Each outer loop runs the full model and linearises about that run. Its inner loop finds an
+    increment by conjugate gradients, with the tangent and the adjoint::
+
+        (I + Σ Gᵀ G) δv = -∇J(v),        G = R^-½ H' M' ... M' L
+
+    An increment that would raise the cost is halved until it does not. ``.cost_history`` gains
+    one entry for each outer loop, and ``max_iterations`` limits them as ``outer_loops`` does. The
+    other arguments are those of `var4d`; ``checkpoint`` reruns the model in the inner loop too.
+
+    >>> estimate = incremental_var4d(Problem(M=2, H=1, R=1, xb=0, B=1), [1, 2])
+    >>> estimate.mean[:, 0].round(3), estimate.cost_history.round(3)
+    (array([0.833, 1.667]), array([2.5  , 0.417]))
+    """
+    limits = {"outer_loops": outer_loops, "max_iterations": max_iterations}
+    search = partial(
+        _outer_loops,
+        tolerance=as_number("tolerance", tolerance, positive=True),
+        limit=min((as_count(name, count, 1), name) for name, count in limits.items()),
+        inner=as_count("inner_iterations", inner_iterations, 1),
+    )
+    name = "incremental_var4d"
+    cycle = Cycle(name, problem, y, window, shift, checkpoint=checkpoint, progress=progress)
+    return Estimate(**cycle.analyse(search, variance=variance, covariance=keep_covariance))
+
+
+def _outer_loops(control: Control, tolerance: float, limit: tuple[int, str], inner: int) -> Minimum:
+    """Linearise about the latest run, add the increment, and repeat."""
+    point, (most, name) = control.start(), limit
+    target, costs = tolerance * min(1, point.slope), [point.cost]
+    while point.slope > target and len(costs) <= most:
+        A = Hessian(control, point.v)
+        dv = increment(point.gradient, A.G, A.G_adjoint, rtol=1e-9, atol=target / 2, maxiter=inner)
+        better = shortened_step(control, point, dv)
+        if better is None:
+            break
+        point = better
+        costs.append(point.cost)
+    return verdict(control, point, costs, target, f"{name}={most}" if len(costs) > most else "")
