@@ -1,4 +1,4 @@
-"""Small real data sets. Each loader's docstring gives the source and the terms of use."""
+"""Small real data sets, each with its source and terms of use, and a reader for your own tables."""
 
 from importlib import resources
 from typing import NamedTuple
@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dacore._core.arrays import Array
+from dacore.datasets._read import read_series
 
-__all__ = ["Series", "Stations", "colorado", "mauna_loa", "nile"]
+__all__ = ["Series", "Stations", "colorado", "mauna_loa", "nile", "read_series"]
 
 
 class Series(NamedTuple):
@@ -26,7 +27,7 @@ class Stations(NamedTuple):
     temperature: Array
 
 
-def _columns(filename: str) -> Array:
+def _load(filename: str) -> Array:
     with (resources.files(__name__) / filename).open(encoding="utf-8") as file:
         return np.genfromtxt(file, delimiter=",", skip_header=1, unpack=True)
 
@@ -42,7 +43,7 @@ def nile() -> Series:
     >>> int(year[0]), float(flow[0]), len(flow)
     (1871, 1120.0, 100)
     """
-    return Series(*_columns("nile.csv"))
+    return Series(*_load("nile.csv"))
 
 
 def mauna_loa() -> Series:
@@ -59,7 +60,7 @@ def mauna_loa() -> Series:
     >>> len(co2), int(np.isnan(co2).sum()), round(float(year[0]), 2), int(year[-1])
     (2284, 59, 1958.24, 2001)
     """
-    day, co2 = _columns("mauna_loa.csv")
+    day, co2 = _load("mauna_loa.csv")
     return Series(1958 + day / 365.25, co2)
 
 
@@ -82,4 +83,4 @@ def colorado() -> Stations:
     >>> len(stations.temperature), int(stations.elevation.max()), float(stations.temperature.max())
     (261, 3537, 37.9)
     """
-    return Stations(*_columns("colorado.csv"))
+    return Stations(*_load("colorado.csv"))
