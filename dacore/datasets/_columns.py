@@ -91,7 +91,7 @@ def only_column(table: Table, times: Times, missing: Missing) -> int:
 def _is_bookkeeping(table: Table, i: int, numeric: list[int]) -> bool:
     """Does this column number the rows, or name or place the station?"""
     cells, name = table.columns[i], plain(table.names[i])
-    is_counter = i == 0 and len(cells) > 2 and all(map(str.isdecimal, cells))
+    is_counter = i == 0 and len(cells) > 1 and all(map(str.isdecimal, cells))
     if is_counter and (not name or (np.abs(np.diff(np.array(cells, float))) == 1).all()):
         return True
     if re.fullmatch(r"record|row|index|lat(itude)?|lon(gitude)?|elevation", name):

@@ -4,12 +4,15 @@ import dataclasses
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from typing import TypeVar
 
 from dacore.datasets import _files
 from dacore.datasets._dates import is_clock, is_date, plain
 from dacore.datasets._files import Row
 from dacore.datasets._numbers import is_bare_number, is_blank, is_number
 from dacore.datasets._text import SPACES, WIDE_SPACES, separators, split
+
+Item = TypeVar("Item")
 
 ROWS_TO_JUDGE = 1000
 _MOST_HEADER_ROWS = 12
@@ -68,24 +71,30 @@ def find_tables(data: bytes) -> list[Table]:
     return tables
 
 
+def _to_judge(rows: list[Item]) -> list[Item]:
+    """The first rows, and some from all along the rest, as a record may open with a long gap."""
+    head = ROWS_TO_JUDGE // 2
+    return rows[:head] + rows[head :: 1 + len(rows) // head]
+
+
 def _text_table(lines: list[str]) -> list[Table]:
     """Split the lines in the way that finds most rows, preferring the likelier separators."""
-    best, most = None, 0.0
+    best, most = None, 0
     for separator in separators(lines):
-        trial = _table(split(lines[:ROWS_TO_JUDGE], separator), separator)
+        trial = _table(split(_to_judge(lines), separator), separator, is_trial=True)
         if trial is None:
             continue
-        score = float(len(trial.lines))
-        if separator == WIDE_SPACES and is_date(trial.columns[trial.key][0]):
-            # Single blanks would cut up dates such as 1 March 2021.
-            score *= 3 if best == SPACES and " " in trial.columns[trial.key][0] else 1
-        if score > 2 * most:
+        score = len(trial.lines)
+        time = trial.columns[trial.key][0]
+        # Single blanks would cut up a date such as 1 March 2021.
+        mends_dates = best == SPACES and " " in time and is_date(time)
+        if score > 2 * most or (mends_dates and score >= most):
             best, most = separator, score
     table = _table(split(lines, best), best) if best else None
     return [table] if table else []
 
 
-def _table(rows: Iterable[Row], separator: str) -> Table | None:
+def _table(rows: Iterable[Row], separator: str, *, is_trial: bool = False) -> Table | None:
     plain_rows, comments = [], []
     for line, cells in rows:
         if not any(cells):
@@ -97,11 +106,10 @@ def _table(rows: Iterable[Row], separator: str) -> Table | None:
             comments.append((line, [first, *cells[1:]] if keep_first else cells[1:]))
         else:
             plain_rows.append((line, [_unwrap(cell) for cell in cells]))
-    keys = Counter(_key(cells) for _, cells in plain_rows[:ROWS_TO_JUDGE])
-    del keys[None]
+    keys = Counter(filter(None, (_key(cells) for _, cells in _to_judge(plain_rows))))
     if not keys:
         return None
-    key, dated = max(keys, key=lambda found: keys[found])  # type: ignore[misc]
+    key, dated = keys.most_common(1)[0][0]
     is_time = is_date if dated else _is_undated_time
     timed = [len(cells) > key and is_time(cells[key]) for _, cells in plain_rows]
     start = _first_row(plain_rows, timed, key)
@@ -113,10 +121,14 @@ def _table(rows: Iterable[Row], separator: str) -> Table | None:
     headers = _headers(above, body, key, separator)
     names = _names(headers, key)
     below = [row for row, yes in zip(plain_rows[start:], timed[start:], strict=True) if not yes]
-    last_above = plain_rows[:start][-1:]
-    strays = [row for row in last_above if _is_mistyped(row[1], key)]
+    strays = [
+        row
+        for i, row in enumerate(plain_rows[:start])
+        if (timed[i] or i == start - 1) and _is_mistyped(row[1], key) and row[1] != names
+    ]
     strays += [row for row in below if row[1] not in headers]
-    _require_aligned(body, names, key, separator)
+    if not is_trial:
+        _require_aligned(body, names, key, separator)
     return Table(
         names=(names + [""] * width)[:width],
         headers=headers,
@@ -157,7 +169,9 @@ def _first_row(rows: list[Row], timed: list[bool], key: int) -> int:
         if i + 1 == len(rows) or timed[i + 1]:
             return i
         following = rows[i + 1][1]
-        if any(map(is_number, others)) and not any(map(is_time_name, following[key : key + 1])):
+        is_header = any(map(is_time_name, following[key : key + 1]))
+        is_repeat = any(earlier == following for _, earlier in rows[:i])
+        if any(map(is_number, others)) and (is_repeat or not is_header):
             return i
     return len(rows)
 
