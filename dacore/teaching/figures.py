@@ -4,6 +4,7 @@ Pass a role to Matplotlib as keywords: ``ax.plot(t, truth, **TRUTH)``. The colou
 Okabe and Ito's colour-blind-safe palette, and each role has its own line style as well.
 """
 
+import functools
 import os
 from typing import Any
 
@@ -42,15 +43,23 @@ _STYLE: dict[Any, Any] = {
 }
 
 
+@functools.cache  # so that it runs once
+def _adopt_style() -> None:
+    for name, value in _STYLE.items():
+        if mpl.rcParams[name] == mpl.rcParamsDefault[name]:
+            mpl.rcParams[name] = value
+
+
 def panels(
     columns: int = 1, *, rows: int = 1, height: float = 3.2, **options: Any
 ) -> tuple[Figure, Any]:
     """A figure as wide as the page, and its axes, as ``plt.subplots`` returns them.
 
     ``height`` is in inches; ``options`` (such as ``sharex``) go to ``Figure.subplots``.
-    The first call sets the course's fonts and colours as Matplotlib's defaults.
+    The first call puts the course's fonts and colours in Matplotlib's ``rcParams``, except those
+    that you have set yourself. Later calls leave ``rcParams`` alone.
     """
-    mpl.rcParams.update(_STYLE)
+    _adopt_style()
     figure = Figure(figsize=(7.6, height), layout="constrained")
     return figure, figure.subplots(rows, columns, **options)
 

@@ -34,20 +34,31 @@ class Slider:
 
     def __init__(self, label: str, values: Iterable[Any], start: Any = None) -> None:
         self.label, self.values = label, list(values)
-        self.texts = [_text(value) for value in self.values]
+        digits = _digits_to_tell_apart(self.values)
+        self.texts = [_text(value, digits) for value in self.values]
         if not isinstance(label, str) or not label.strip():
             raise ValueError(f"label must name the parameter; got {label!r}")
         if len(self.texts) < 2 or len(set(self.texts)) < len(self.texts):
             raise ValueError(f"values must be two or more, all different; got {self.texts}")
-        if start is not None and _text(start) not in self.texts:
+        if start is not None and _text(start, digits) not in self.texts:
             raise ValueError(f"start must be one of the values {self.texts}; got {start!r}")
-        self.index = 0 if start is None else self.texts.index(_text(start))
+        self.index = 0 if start is None else self.texts.index(_text(start, digits))
 
 
-def _text(value: Any) -> str:
-    if isinstance(value, Real) and not isinstance(value, bool):
-        return f"{float(value):g}"
-    return str(value)
+def _digits_to_tell_apart(values: list[Any]) -> int | None:
+    """The fewest significant digits, from six, at which values differ; None for all they have."""
+    for digits in range(6, 16):
+        if len({_text(value, digits) for value in values}) == len(values):
+            return digits
+    return None
+
+
+def _text(value: Any, digits: int | None) -> str:
+    if not isinstance(value, Real) or isinstance(value, bool):
+        return str(value)
+    if digits is None:
+        return str(value).removesuffix(".0")
+    return f"{float(value):.{digits}g}"
 
 
 def explore(
@@ -59,6 +70,10 @@ def explore(
     kept for all the others, so that what moves is the data: set limits that suit every value.
     ``alt`` describes the picture. In a lab, ``needs`` names the exercise that ``draw`` depends
     on; until that works, a short message stands in for the picture.
+
+    The first picture calls ``gc.freeze()``, once for the kernel, because Python's search for
+    garbage among all the loaded libraries would make a slider stutter. Arrays are still freed as
+    usual, but objects that exist by then and refer to each other stay until ``gc.unfreeze()``.
 
     The built book holds a frame for every combination of values, so there may be at most 150
     combinations there. ::
@@ -117,8 +132,10 @@ class _Pictures:
                 f"draw must make the same panels every time; got {len(self._fixed)}, "
                 f"then {len(figure.axes)}"
             )
+        # The positions are fixed, so no layout is needed. "none" leaves a placeholder engine,
+        # with which savefig would still draw twice; None then removes that.
         figure.set_layout_engine("none")
-        figure.set_layout_engine(None)  # with any engine at all, saving draws everything twice
+        figure.set_layout_engine(None)
         for ax, (settings, colour_limits) in zip(figure.axes, self._fixed, strict=True):
             for artist, limits in zip(_coloured(ax), colour_limits, strict=False):
                 artist.set_clim(limits)
@@ -129,7 +146,7 @@ class _Pictures:
 
 @functools.cache
 def _shorten_garbage_collection() -> None:
-    """Set aside what is loaded by now. Searching it for garbage would stall every tenth picture."""
+    """Exempt the objects that exist now from garbage collection, once: see `explore`."""
     gc.freeze()
 
 
@@ -150,7 +167,8 @@ def _widget(pictures: _Pictures, alt: str, needs: str | None) -> ipywidgets.VBox
         for slider in pictures.sliders
     ]
     picture = ipywidgets.HTML()
-    # ipywidgets gives a slider's handle no name, and runs no <script>. A <style> loads, though.
+    # names.js gives each handle a name for screen readers. ipywidgets does not run a <script>
+    # in an HTML widget, so the code goes in the onload attribute of a <style>.
     naming = f'<style onload="{escape(_script("names.js"))}">{_LIVE_STYLE}</style>'
 
     def redraw(change: Any = None) -> None:

@@ -70,7 +70,7 @@ def plot_traces(
     predicted = (_field(experiment, experiment._trajectory(states), field) @ weights).clip(-9, 9)
     which, times = _FIELDS.index(field), experiment.times
     figure, (trace, misfit) = panels(rows=2, height=4.2, sharex=True, height_ratios=[3, 2])
-    columns = np.flatnonzero(experiment._is_velocity == which)
+    columns = np.flatnonzero(experiment._is_velocity == (field == "velocity"))
     if len(columns):
         scale = experiment.scales[which]
         recorded = experiment.y[:, columns[receiver]] / scale

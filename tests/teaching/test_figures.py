@@ -1,7 +1,9 @@
+import matplotlib as mpl
 import numpy as np
 from numpy.testing import assert_allclose
 
 from dacore import teaching as tg
+from dacore.teaching import figures
 
 
 def test_an_ellipse_lies_two_standard_deviations_out():
@@ -24,3 +26,14 @@ def test_nothing_is_drawn_when_only_marks_matter(monkeypatch, capsys):
     ax.set_title(r"$\unknown$")  # drawing this would raise
     tg.show(fig, alt="Nothing.")
     assert capsys.readouterr().out == ""
+
+
+def test_panels_keeps_the_settings_that_the_user_made_before_or_after():
+    figures._adopt_style.cache_clear()
+    with mpl.rc_context({"font.size": 17, "legend.frameon": True}):
+        tg.panels()
+        assert (mpl.rcParams["font.size"], mpl.rcParams["legend.frameon"]) == (17, False)
+        mpl.rcParams["legend.frameon"] = True
+        tg.panels()
+        assert mpl.rcParams["legend.frameon"]
+    figures._adopt_style.cache_clear()

@@ -106,3 +106,17 @@ def test_pyplot_figures_are_closed(shown):
 def test_bad_input_is_named(shown, call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("values", "texts"),
+    [
+        ([1000000, 1000001], ["1000000", "1000001"]),
+        ([1, 1 + 1e-9], ["1", "1.000000001"]),
+        ([10**17, 10**17 + 1], ["100000000000000000", "100000000000000001"]),
+        ([0.1 + 0.2, 1 / 3], ["0.3", "0.333333"]),
+    ],
+)
+def test_values_get_as_many_digits_as_tell_them_apart(values, texts):
+    slider = tg.Slider("t", values, start=values[1])
+    assert (slider.texts, slider.index) == (texts, 1)
