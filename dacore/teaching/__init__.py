@@ -1,5 +1,6 @@
 """What notebooks import: figures, sliders and the answer checker."""
 
+from dacore.teaching._estimates.plot import plot_estimate
 from dacore.teaching._variants import lab_settings
 from dacore.teaching.checker import Check, CheckFailed
 from dacore.teaching.figures import (
@@ -40,6 +41,7 @@ __all__ = [
     "lab_settings",
     "legend",
     "panels",
+    "plot_estimate",
     "plot_fields",
     "plot_traces",
     "plot_variance",

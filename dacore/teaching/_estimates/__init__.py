@@ -1,0 +1,1 @@
+"""The picture of a result: checking what is given, placing the observations, and drawing."""
