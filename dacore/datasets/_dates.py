@@ -41,6 +41,8 @@ _CLOCK = re.compile(
     rf" ?(?P<zone>(?:{'|'.join(ZONES)})\b)? ?(?P<offset>[-+]\d\d?(?::?\d\d)?)?",
     re.IGNORECASE,
 )
+# The commonest spelling in long files, tried first because that is quicker.
+_ISO = re.compile(r"(\d{4}-\d\d-\d\d)[ T]([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?")
 _LONGEST_DATE = 64  # characters
 
 
@@ -60,6 +62,8 @@ class _Date(NamedTuple):
 
 
 def take_apart(cell: str) -> Stamp:
+    if iso := _ISO.fullmatch(cell):
+        return Stamp(iso[1], _clock(iso[2], iso[3], iso[4] or "0", None), None)
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-")
     match = _CLOCK.search(cell)
@@ -169,6 +173,8 @@ def _stamp_date(stamp: Stamp) -> _Date | None:
 
 def is_date(cell: str) -> bool:
     """Has this the shape of a date? Plain numbers have not."""
+    if _ISO.fullmatch(cell):
+        return True
     return len(cell) <= _LONGEST_DATE and _stamp_date(take_apart(cell)) is not None
 
 
@@ -212,7 +218,7 @@ def parse_dates(stamps: Sequence[Stamp], lines: Sequence[int], dayfirst: bool | 
         return calendar_days(full_years(year), month, day)
 
     def quote(i: int | np.integer) -> str:
-        return f"{stamps[i].date!r} on line {lines[i]}"
+        return f"{stamps[int(i)].date!r} on line {lines[int(i)]}"
 
     day_first, month_first = read([2, 1, 0]), read([2, 0, 1])
     readings = {None: [day_first, month_first], True: [day_first], False: [month_first]}[dayfirst]

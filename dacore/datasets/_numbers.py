@@ -27,6 +27,8 @@ _WITH_MARK = {
     ".": re.compile(r"(\d*|[1-9]\d{0,2}(,\d\d)*(,\d{3})+)(\.\d*)?"),
     ",": re.compile(r"(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?"),
 }
+# Most numbers match this, which is quicker. Three decimals could be thousands, so they do not.
+_USUAL = re.compile(r"(-?)(\d+\.(?:\d\d?|\d{4,}))")
 _NINES = re.compile(r"-9+(\.9+)?|9{3,}(\.9+)?|99\.9+|-?(8{3,}|7{4,}|3276[78]|65535)")
 _FILL_VALUE = 1e20  # climate models write this, or more, for no value
 
@@ -56,6 +58,8 @@ class _Written(NamedTuple):
 
 
 def _written(cell: str) -> _Written | None:
+    if usual := _USUAL.fullmatch(cell):
+        return _Written(usual[1], usual[2], "0", "", ".")
     text = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-")
     if text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text = "-" + text[1:-1]
@@ -88,9 +92,11 @@ def is_blank(cell: str) -> bool:
 def as_missing(missing: float | str | Iterable[float | str] | None) -> Missing:
     if missing is None:
         return Missing()
-    values = [missing] if np.ndim(missing) == 0 and not isinstance(missing, set) else missing
+    values = (
+        missing if isinstance(missing, Iterable) and not isinstance(missing, str) else [missing]
+    )
     words, numbers = set(), []
-    for value in values:  # type: ignore[union-attr]
+    for value in values:
         if isinstance(value, str):
             words.add(value.strip().casefold())
             number = _written(value.strip())

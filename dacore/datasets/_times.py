@@ -194,7 +194,8 @@ def _time_of_day(
         if is_named and any(clocks):
             row = clocks.index(False)
             raise ValueError(f"line {table.lines[row]} has {cells[row]!r} as its time of day")
-    seconds, columns = np.zeros(len(table.lines)), set()
+    seconds = np.zeros(len(table.lines))
+    columns: set[int] = set()
     for part, length in _SECONDS.items():
         values = _integers(table.columns[parts[part]], part) if part in parts else None
         if values is not None and len(free) > len(columns) + 1:

@@ -1,6 +1,6 @@
 """What notebooks import: figures, sliders and the answer checker."""
 
-from dacore.teaching._estimates.plot import plot_estimate
+from dacore.teaching._estimate_figure import plot_estimate
 from dacore.teaching._variants import lab_settings
 from dacore.teaching.checker import Check, CheckFailed
 from dacore.teaching.figures import (

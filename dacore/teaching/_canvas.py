@@ -193,7 +193,7 @@ def _frozen(value: Any) -> Hashable:
     if isinstance(value, _SURROUNDINGS):
         return None
     if isinstance(value, Tick | Text | Line2D | MarkerStyle | FontProperties):
-        return type(value), _attributes(value)
+        return type(value).__qualname__, _attributes(value)
     if isinstance(value, Path):
         return _frozen([value.vertices, value.codes])
     if isinstance(value, BboxBase):

@@ -51,6 +51,13 @@ def test_a_reading_in_other_units_gets_its_own_panel(method, H, panels):
     assert len(tg.plot_estimate(method(problem, y), y=y).axes) == panels
 
 
+@pytest.mark.parametrize("R", [1e-4, 0.1, 1])
+def test_a_smoother_does_not_draw_a_sum_on_its_larger_part(R):
+    problem = da.Problem(M=np.diag([0.9, 0.5]), H=[[1, 1]], R=R, Q=1, xb=[0, 0], B=1)
+    _, y = da.simulate(problem, steps=50, rng=0)
+    assert len(tg.plot_estimate(da.kalman_smoother(problem, y), y=y).axes) == 3
+
+
 def test_dates_and_a_name_come_from_pandas_and_a_vague_start_sets_no_limits():
     days = pd.date_range("2021-03-01", periods=30, tz="Europe/Paris")
     y = pd.Series([np.nan, *np.sin(range(29))], days, name=r"$ \paid $")

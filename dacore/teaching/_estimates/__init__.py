@@ -1,1 +1,1 @@
-"""The picture of a result: checking what is given, placing the observations, and drawing."""
+"""What `plot_estimate` is to draw: its arguments checked, and the observations placed."""

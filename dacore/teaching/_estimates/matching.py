@@ -11,6 +11,7 @@ from dacore._core.arrays import Array
 _ROUND_OFF = 1e-9
 _FEWEST_READINGS = 8
 _MOST_WORK = 2e7  # values compared, beyond which a column is tried only on its own number
+_PRECISE = 1e-3  # an error variance this far below that of the readings does not show
 _SLACK = 1.5  # how much worse than the best straight line a direct observation may fit
 
 
@@ -65,7 +66,7 @@ def _scatters_about(readings: Array, states: Array, i: int, variance: Array | No
     of the other components, if there are readings enough to tell.
     """
     misfit = np.mean((readings - states[:, i]) ** 2)
-    if variance is not None and misfit <= np.mean(variance) <= np.var(readings) / 4:
+    if variance is not None and misfit <= np.mean(variance) <= _PRECISE * np.var(readings):
         return True  # the estimate passes through readings that vary far more than its error
     helpers = states if 5 * states.shape[1] <= len(readings) else states[:, [i]]
     anomalies = helpers - helpers.mean(axis=0)

@@ -211,10 +211,11 @@ def _curves(ax: Axes, x: np.ndarray, scene: Scene, part: Any) -> None:
     """The estimate, its band and the truth, for that ``part`` of their arrays."""
     is_crowded = len(x) > _CROWDED
     mean = scene.mean[part]
-    ax.plot(x, mean, **ANALYSIS | ({"linewidth": 1.2} if is_crowded else {}), label="estimate")
+    width = 1.2 if is_crowded else ANALYSIS["linewidth"]
+    ax.plot(x, mean, **_with(ANALYSIS, linewidth=width), label="estimate")
     if scene.truth is not None:
         width = 0.5 if is_crowded else 0.9
-        ax.plot(x, scene.truth[part], **TRUTH | {"linewidth": width}, label="truth")
+        ax.plot(x, scene.truth[part], **_with(TRUTH, linewidth=width), label="truth")
     if scene.variance is None:
         return
     variance = scene.variance[part]
@@ -233,11 +234,15 @@ def _curves(ax: Axes, x: np.ndarray, scene: Scene, part: Any) -> None:
 def _dots(ax: Axes, x: np.ndarray, values: Array, rejected: np.ndarray) -> None:
     used = ~np.isnan(values) & ~rejected
     if used.any():
-        style = OBSERVED | ({"markersize": 1.5} if used.sum() > _CROWDED else {})
+        style = _with(OBSERVED, markersize=1.5) if used.sum() > _CROWDED else OBSERVED
         ax.plot(x[used], values[used], **style, zorder=1.5, label="observations")
     if rejected.any():
-        cross = OBSERVED | {"marker": "x", "markersize": 7}
+        cross = _with(OBSERVED, marker="x", markersize=7)
         ax.plot(x[rejected], values[rejected], **cross, label="rejected")
+
+
+def _with(role: dict[str, Any], **changes: Any) -> dict[str, Any]:
+    return role | changes
 
 
 def _time_ticks(ax: Axes, scene: Scene) -> None:
