@@ -32,13 +32,21 @@ class Right(Answer):
 
 @dataclass(frozen=True)
 class Wrong(Answer):
-    """`says` is part of the message with which a visible test has to name the mistake."""
+    """A mistake. Wrong code has to fail a visible test, unless it is `tuned` to their values.
+
+    `says` is part of a visible test's message, and `told` is part of the message at marking.
+    `earns` is the partial credit.
+    """
 
     says: str | None = None
+    told: str | None = None
+    earns: float | None = None
+    tuned: bool = False
 
 
 def function_name(source):
-    match = re.search(r"^def (\w+)", source, flags=re.MULTILINE)
+    """The function that a cell asks for. An experiment's solution may define helpers too."""
+    match = re.search(r"^def (\w+)", source.split("### BEGIN SOLUTION")[0], flags=re.MULTILINE)
     return match and match[1]
 
 

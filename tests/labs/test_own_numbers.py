@@ -1,0 +1,40 @@
+"""Each student has numbers of their own: the solution earns everything, and a classmate's do not."""
+
+import functools
+
+import pytest
+
+from bank import function_name
+from lab_runner import LABS, answered, cells, exercises, mark
+
+pytestmark = pytest.mark.slow
+
+IDS = ["Zoë van der Berg", "0012345"]
+OWN = [lab for lab in LABS if any(cell.id == "student-id" for cell in cells(lab))]
+
+
+@functools.cache
+def solved(lab, student_id):
+    """The names after each experiment's solution. A function is the same for everyone."""
+    return {
+        name: answered(exercise, exercise.solution)
+        for name, exercise in exercises(lab, student_id).items()
+        if not function_name(exercise.solution)
+    }
+
+
+@pytest.mark.parametrize("student_id", IDS)
+@pytest.mark.parametrize("lab", OWN)
+def test_the_solution_earns_everything_for_any_id(lab, student_id):
+    for name, names in solved(lab, student_id).items():
+        assert mark(exercises(lab, student_id)[name], names).messages == [], name
+
+
+@pytest.mark.parametrize("lab", OWN)
+def test_a_classmates_numbers_lose_at_least_25_points(lab):
+    author, copier = IDS
+    lost = 0
+    for name, names in solved(lab, author).items():
+        exercise = exercises(lab, copier)[name]
+        lost += exercise.points - mark(exercise, names | {"STUDENT_ID": copier}).points
+    assert lost >= 25
