@@ -1,4 +1,4 @@
-"""Each student has numbers of their own: the solution earns everything, and a classmate's do not."""
+"""Each student has numbers of their own, and a classmate's do not earn the marks."""
 
 import functools
 
