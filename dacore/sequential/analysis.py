@@ -11,19 +11,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import cho_factor, cho_solve
 
-from dacore._core.arrays import Array
+from dacore._core.arrays import Array, Matrix
 from dacore._core.system import system_of
 from dacore.estimate import Analysis
 from dacore.problem import one_time
+from dacore.sequential._shared.conditioning import condition, root_of
+from dacore.sequential._shared.digits import keeps_digits, summed_variance
 from dacore.sequential._shared.gain import analysis_covariance
-from dacore.sequential._shared.update import update
 
 __all__ = ["blue"]
 
 
-def _blue_step(xb: Array, B: Array, d: Array, H: Array, R: Array) -> tuple[Array, Array, Array]:
+def _blue_step(xb: Array, B: Array, d: Array, H: Matrix, R: Array) -> tuple[Array, Array, Array]:
     """The analysis, its covariance and the gain, given the innovation d = y - H xb."""
-    K = cho_solve(cho_factor(H @ B @ H.T + R), H @ B).T
+    S = H @ B @ H.T + R
+    K = cho_solve(cho_factor(S), H @ B).T  # B Hᵀ S⁻¹
     return xb + K @ d, analysis_covariance(B, H, R, K), K
 
 
@@ -52,9 +54,12 @@ def blue(xb: ArrayLike, B: Any, y: ArrayLike, H: Any, R: Any) -> Analysis:
     with np.errstate(all="ignore"):
         predicted, H = system.H.linear(system.xb, 0)
     innovation = y - predicted
-    xa, Pa, gain = update(
-        system.xb, system.B.dense(), innovation[seen], H[seen], system.R.dense(0, seen)
-    )
+    xb, B, d, H, R = system.xb, system.B.dense(), innovation[seen], H[seen], system.R.dense(0, seen)
     K = np.zeros((problem.n, problem.p))
-    K[:, seen] = gain.K
+    if keeps_digits(R, summed_variance(H, B.diagonal(), R)):
+        xa, Pa, K[:, seen] = _blue_step(xb, B, d, H, R)
+    else:  # an observation is perfect, or so precise that R would be lost in H B Hᵀ + R
+        gain, La = condition(root_of(B), H, R)
+        gain.require_consistent(d, H, xb)
+        xa, Pa, K[:, seen] = xb + gain.K @ d, La @ La.T, gain.K
     return Analysis(mean=xa, covariance=Pa, gain=K, innovation=innovation)

@@ -8,14 +8,17 @@ learns how accurate it has become, and that a badly chosen ``B`` can make the cy
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
+from scipy.linalg import cho_solve, cholesky
 
 from dacore._core.arrays import Array, Matrix
+from dacore._core.memory import require_matrices
 from dacore._core.system import system_of
 from dacore.estimate import Estimate
 from dacore.problem import Problem
-from dacore.sequential._shared.gain import Gain
+from dacore.sequential._shared.conditioning import condition, root_of
+from dacore.sequential._shared.digits import RELIABLE, keeps_digits, summed_variance
+from dacore.sequential._shared.gain import Gain, analysis_covariance
 from dacore.sequential._shared.record import Record
-from dacore.sequential._shared.update import optimal_gain
 
 __all__ = ["optimal_interpolation"]
 
@@ -46,6 +49,7 @@ def optimal_interpolation(
     >>> optimal_interpolation(problem, [8, 8, 8]).mean[:, 0].round(3)
     array([4., 6., 7.])
     """
+    # This is `_interpolation_step`, except that a gain is kept for as long as it holds.
     system = system_of(problem)
     y = system.observations(y)
     record = Record(y, problem.n, keep_covariance)
@@ -62,24 +66,44 @@ def optimal_interpolation(
         predicted, H = system.H.linear(x, k)
         if varies or network != seen.tobytes():  # otherwise the last gain still holds
             network, H_seen = seen.tobytes(), H[seen]
-            gain, variance = _frozen_gain(B, H_seen, system.R.compact(k, seen))
-            Pa = B - gain.K @ (H_seen @ B) if keep_covariance else None
+            gain, variance, Pa = _frozen_analysis(
+                B, H_seen, system.R.compact(k, seen), keep_covariance
+            )
         d = (y[k] - predicted)[seen]
         gain.require_consistent(d, H_seen, x)
         x = x + gain.K @ d
         record.innovation(k, seen, d, gain)
-        record.analysis(k, x, variance, None if Pa is None else (Pa + Pa.T) / 2)
+        record.analysis(k, x, variance, Pa)
     return record.estimate()
 
 
-def _frozen_gain(B: Matrix, H: Matrix, R: Matrix) -> tuple[Gain, Array]:
-    """The gain and the diagonal of (I - K H) B, with no n × n matrix unless B is one."""
-    BHt = (H @ B).T
-    S = H @ BHt + R
+def _frozen_analysis(
+    B: Matrix, H: Matrix, R: Matrix, keep_covariance: bool
+) -> tuple[Gain, Array, Array | None]:
+    """The gain, the analysis variances and, on request, the whole analysis covariance."""
+    HB = H @ B
+    S, terms = HB @ H.T + R, summed_variance(H, B.diagonal(), R)
     diagonal = S.diagonal()
     if sparse.issparse(S) and diagonal.all() and S.count_nonzero() == len(diagonal):
-        K = BHt @ sparse.diags_array(1 / diagonal)
-        gain = Gain(K=K, S_diagonal=diagonal, decorrelate=lambda d: d, variances=diagonal)
+        gain = Gain(HB.T @ sparse.diags_array(1 / diagonal), diagonal, lambda d: d, diagonal)
+    elif keeps_digits(_dense(S if sparse.issparse(B) else R), terms):  # a diagonal B may be huge
+        C = cholesky(_dense(S), lower=True)
+        gain = Gain.from_cholesky(cho_solve((C, True), _dense(HB)).T, C)
     else:
-        gain = optimal_gain(B, H, R)
-    return gain, B.diagonal() - (BHt * gain.K).sum(axis=1)
+        gain, La = condition(root_of(_dense(B)), H, _dense(R))
+        return gain, np.vecdot(La, La), La @ La.T if keep_covariance else None
+    Pa = analysis_covariance(B, H, R, gain.K) if keep_covariance else None
+    variance = B.diagonal() - (HB.T * gain.K).sum(axis=1)
+    # Where that difference lost its digits, use Joseph's form, which only adds.
+    lost = np.flatnonzero(variance < RELIABLE * B.diagonal())
+    K = sparse.csr_array(gain.K[lost])
+    kept = sparse.eye_array(len(variance), format="csr")[lost] - K @ sparse.csr_array(H)
+    variance[lost] = (kept * (kept @ B)).sum(axis=1) + (K * (K @ R)).sum(axis=1)
+    return gain, variance, Pa
+
+
+def _dense(matrix: Matrix) -> Array:
+    if sparse.issparse(matrix):
+        require_matrices("a covariance", min(matrix.shape))
+        return matrix.toarray()
+    return np.asarray(matrix)

@@ -5,32 +5,31 @@ the function, and replaces the Gaussian by a few well-placed points. Both then u
 both are the Kalman filter when the problem is linear.
 """
 
-import copy
 from collections.abc import Callable
-from functools import partial
-from typing import Any
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dacore._core.arrays import Array, Matrix, all_finite, as_number
-from dacore._core.covariances import square_root
-from dacore._core.operators import Operator
-from dacore._core.progress import tracked
-from dacore._core.system import System, system_of
+from dacore._core.operators import MatrixOperator, Operator
 from dacore.estimate import Estimate
 from dacore.problem import Problem
-from dacore.sequential._shared.record import Record
-from dacore.sequential._shared.update import update
-from dacore.sequential.kalman.filter import assimilate, forecast
+from dacore.sequential._shared.cycle import Cycle, Gaussian
+from dacore.sequential._shared.digits import RELIABLE
+from dacore.sequential._shared.gain import Gain
+from dacore.sequential._shared.roots import triangular
+from dacore.sequential.kalman.filter import KalmanCycle
 
 __all__ = ["extended_kalman_filter", "unscented_kalman_filter"]
 
-_Step = Callable[..., tuple[Array, Array]]
+Function = Callable[[Array], Array]
+Tangent = Callable[[Array], tuple[Array, Array]]  # a function's value, and its Jacobian
+_WIDER = 1000  # times as far out, sigma points give the spread three more digits
 
 
 def _extended_step(
-    xa: Array, Pa: Array, y: Array, model: _Step, observe: _Step, Q: Array, R: Array
+    xa: Array, Pa: Array, y: Array, model: Tangent, observe: Tangent, Q: Array, R: Array
 ) -> tuple[Array, Array]:
     """From one analysis to the next. Each function returns its value and its Jacobian."""
     xf, M = model(xa)
@@ -40,17 +39,14 @@ def _extended_step(
     return xf + K @ (y - predicted), Pf - K @ H @ Pf
 
 
-def _unscented(
-    function: Callable[[Array], Array], x: Array, P: Array, kappa: float
-) -> tuple[Array, Array]:
-    """The mean and covariance of function(x), from its values at the sigma points."""
+def _unscented(g: Function, x: Array, L: Array, kappa: float) -> tuple[Array, Array]:
+    """The mean of g, and a root of its covariance, from its values at the sigma points."""
     n = len(x)
-    reach = np.sqrt(n + kappa) * square_root(P).T
-    values = function(np.vstack([x, x + reach, x - reach]))
+    reach = np.sqrt(n + kappa) * L.T
+    values = g(np.vstack([x, x + reach, x - reach]))  # a row for each point
     weights = np.append(kappa, np.full(2 * n, 0.5)) / (n + kappa)
     mean = values[0] + weights @ (values - values[0])  # exact if they are all equal
-    anomalies = np.sqrt(weights)[:, None] * (values - mean)
-    return mean, anomalies.T @ anomalies
+    return mean, np.sqrt(weights) * (values - mean).T
 
 
 def extended_kalman_filter(
@@ -75,19 +71,14 @@ def extended_kalman_filter(
     >>> extended_kalman_filter(problem, [3]).mean.round(3)
     array([[1.5]])
     """
-    system: Any = copy.copy(system_of(problem))
-    system.M, system.H = _Tangent(system.M), _Tangent(system.H)
-    return _cycle(system, y, forecast, assimilate, inflation, keep_covariance, progress)
+    return _ExtendedCycle(problem, y, keep_covariance, inflation).run(progress)
 
 
-class _Tangent:
-    """An operator that answers the Kalman filter's request for its matrix with a Jacobian."""
+class _ExtendedCycle(KalmanCycle):
+    """`_extended_step`, by the Kalman filter's own code and so with its care for round-off."""
 
-    def __init__(self, operator: Operator) -> None:
-        self.operator, self.size, self.entries = operator, operator.size, operator.entries
-
-    def linear(self, x: Array, k: int) -> tuple[Array, Matrix]:
-        return self.operator(x, k), self.operator.jacobian(x, k)
+    def linearise(self, operator: Operator, x: Array, k: int) -> tuple[Array, Matrix]:
+        return operator(x, k), operator.jacobian(x, k)
 
 
 def unscented_kalman_filter(
@@ -115,61 +106,64 @@ def unscented_kalman_filter(
     >>> estimate.mean[1].round(3), estimate.variance[1].round(3)  # exact, for a square
     (array([1.]), array([2.]))
     """
-    system = system_of(problem)
-    kappa = max(3 - problem.n, 0) if kappa is None else as_number("kappa", kappa)
-    if kappa < 0:
-        raise ValueError(f"kappa cannot be negative; got {kappa:g}")
-    forecast, analyse = partial(_sigma_forecast, kappa), partial(_sigma_analysis, kappa)
-    return _cycle(system, y, forecast, analyse, inflation, keep_covariance, progress)
+    cycle = _UnscentedCycle(problem, y, keep_covariance, inflation)
+    cycle.kappa = max(3 - problem.n, 0) if kappa is None else as_number("kappa", kappa)
+    if cycle.kappa < 0:
+        raise ValueError(f"kappa cannot be negative; got {cycle.kappa:g}")
+    return cycle.run(progress)
 
 
-def _sigma_forecast(
-    kappa: float, system: System, x: Array, P: Array, k: int
-) -> tuple[Array, Array]:
-    x, P = _unscented(lambda points: system.M.each(points, k), x, P, kappa)
-    return x + system.forcing(k), P if system.Q is None else P + system.Q.dense(k)
+class _UnscentedCycle(Cycle):
+    """The square-root filter, with sigma points for a function. A matrix needs none."""
+
+    kappa: float
+    first_rounded_row = 0  # its sigma points are rounded from the start
+
+    def _transform(self, g: Function, state: Gaussian) -> tuple[Array, Array]:
+        """`_unscented`. Far from the origin, rounding the points blurs the spread between them.
+
+        Wider points are then used for the spread, if they give the same but for that blur.
+        """
+        x, L = state.x, _symmetric_root(state.root())
+        mean, root = _unscented(g, x, L, self.kappa)
+        std = np.sqrt(state.variance)
+        blur = np.max(np.spacing(np.abs(x)) / std, where=std > 0, initial=0)
+        if blur > RELIABLE:
+            with suppress(ValueError, ArithmeticError):  # g need not be defined that far out
+                wide = _unscented(g, x, _WIDER * L, self.kappa)[1] / _WIDER
+                round_off = blur * np.linalg.norm(root, axis=1) + np.spacing(np.abs(mean))
+                if (np.abs(wide - root).max(axis=1) <= 4 * round_off).all():
+                    root = wide
+        return mean, root
+
+    def forecast(self, state: Gaussian, k: int) -> Gaussian:
+        if isinstance(self.system.M, MatrixOperator):
+            return super().forecast(state, k)
+        mean, root = self._transform(lambda points: self.system.M.each(points, k), state)
+        Lf = triangular(np.hstack([root, self.model_error_root(k)]))
+        return Gaussian(mean + self.system.forcing(k), L=Lf)
+
+    def observe(self, state: Gaussian, k: int) -> tuple[Gaussian, Array, Matrix]:
+        """The prior is the pair (x, H(x)), whose second part is observed directly."""
+        if isinstance(self.system.H, MatrixOperator):
+            return super().observe(state, k)
+        n, seen = len(state.x), ~np.isnan(self.y[k])
+
+        def stacked(points: Array) -> Array:  # H need not be defined where nothing was observed
+            return np.hstack([points, np.where(seen, self.system.H.each(points, k), 0)])
+
+        mean, root = self._transform(stacked, state)
+        if not all_finite(root):
+            raise self.record.blow_up(k)
+        return Gaussian(mean, L=root), mean[n:], np.eye(len(seen), len(mean), n)
+
+    def analyse(self, state: Gaussian, d: Array, H: Matrix, R: Array) -> tuple[Gaussian, Gain]:
+        state, gain = super().analyse(state, d, H, R)
+        return state.first(len(self.system.xb)), gain
 
 
-def _sigma_analysis(
-    kappa: float, system: System, x: Array, P: Array, y: Array, k: int, record: Record
-) -> tuple[Array, Array]:
-    """The BLUE of the pair (x, H(x)), whose second part is observed directly."""
-    record.forecast(k, x, P.diagonal())
-    n, seen = len(x), ~np.isnan(y)
-    if seen.any():
-        pair, joint = _unscented(
-            lambda points: np.hstack([points, system.H.each(points, k)[:, seen]]), x, P, kappa
-        )
-        if not all_finite(joint):
-            raise record.blow_up(k)
-        d, second_part = y[seen] - pair[n:], np.eye(len(pair))[n:]
-        pair, joint, gain = update(pair, joint, d, second_part, system.R.dense(k, seen))
-        x, P = pair[:n], joint[:n, :n]
-        record.innovation(k, seen, d, gain)
-    record.analysis(k, x, P.diagonal(), P)
-    return x, P
-
-
-@np.errstate(all="ignore")
-def _cycle(
-    system: System,
-    y: ArrayLike,
-    forecast: _Step,
-    analyse: _Step,
-    inflation: float,
-    keep_covariance: bool,
-    progress: bool,
-) -> Estimate:
-    y = system.observations(y)
-    inflation = as_number("inflation", inflation, positive=True)
-    x, P = system.xb, system.B.dense()
-    record = Record(y, len(x), keep_covariance)
-    record.log_likelihood = 0.0
-    for k in tracked(range(len(y)), progress):
-        if k > 0:
-            x, P = forecast(system, x, P, k - 1)
-        x, P = analyse(system, x, P, y[k], k, record)
-        if inflation != 1 and not np.isnan(y[k]).all():
-            P = inflation**2 * P
-            record.analysis(k, x, P.diagonal(), P)
-    return record.estimate()
+def _symmetric_root(L: Array) -> Array:
+    """The standard deviations times the symmetric root of the correlations, whichever root L is."""
+    std = np.linalg.norm(L, axis=1, keepdims=True)
+    U, s, _ = np.linalg.svd(L / np.where(std > 0, std, 1), full_matrices=False)
+    return std * (U * s) @ U.T

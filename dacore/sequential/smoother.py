@@ -7,17 +7,21 @@ that the forecast came from.
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg import cho_factor, cho_solve, qr
 
 from dacore._core.arrays import Array, Matrix
-from dacore._core.covariances import standardise
 from dacore._core.system import System, system_of
 from dacore.estimate import Estimate
 from dacore.problem import Problem
-from dacore.sequential.kalman.filter import forecast, kalman_filter
-from dacore.sequential.square_root import _smooth
+from dacore.sequential._shared.cycle import Cycle, Gaussian
+from dacore.sequential._shared.digits import keeps_digits, summed_variance
+from dacore.sequential._shared.gain import Gain
+from dacore.sequential._shared.roots import longest_first, triangular
+from dacore.sequential.kalman.filter import _forecast, kalman_filter
 
 __all__ = ["kalman_smoother"]
+
+_RESOLVED = 1e-7  # a standard deviation under this share of the mean is blurred by its round-off
 
 
 def _rauch_tung_striebel(
@@ -40,8 +44,8 @@ def kalman_smoother(problem: Problem, y: ArrayLike, *, keep_covariance: bool = F
         xs[k] = xa[k] + G (xs[k + 1] - xf[k + 1])
         Ps[k] = Pa[k] + G (Ps[k + 1] - Pf[k + 1]) Gᵀ
 
-    The arguments are those of `kalman_filter`. Where a forecast covariance is singular or
-    nearly so, the same result is computed from square roots. The run holds at least one n × n
+    The arguments are those of `kalman_filter`. Where these differences would lose their
+    digits, the same result is computed from square roots. The run holds at least one n × n
     matrix for every time, whether or not it returns them. The `Estimate` has ``mean``,
     ``variance`` and ``log_likelihood``; forecasts and innovations belong to the filter.
     If the forward pass blows up, the error's ``partial`` is the filter's estimate.
@@ -55,7 +59,7 @@ def kalman_smoother(problem: Problem, y: ArrayLike, *, keep_covariance: bool = F
     assert filtered.covariance is not None
     x, P, log_likelihood = filtered.mean, filtered.covariance, filtered.log_likelihood
     if not _sweep_back(system, x, P):
-        x, P, log_likelihood = _smooth(system, y)
+        _RootSmoother(problem, y).smooth(x, P)
     return Estimate(
         mean=x,
         variance=np.diagonal(P, axis1=1, axis2=2).copy(),
@@ -67,18 +71,61 @@ def kalman_smoother(problem: Problem, y: ArrayLike, *, keep_covariance: bool = F
 def _sweep_back(system: System, x: Array, P: Array) -> bool:
     """Turn analyses into smoothed estimates, in place. False if round-off would spoil them."""
     for k in reversed(range(len(x) - 1)):
-        xf, Pf = forecast(system, x[k], P[k], k)
-        if not _safe_to_invert(xf, Pf, P[k + 1]):
+        value, M = system.M.linear(x[k], k)
+        Q = system.Q.dense(k) if system.Q else np.zeros_like(P[k])
+        xf, Pf = _forecast(x[k], P[k], M, (value - M @ x[k]) + system.forcing(k), Q)
+        before = P[k].diagonal().copy()
+        resolved = (Pf.diagonal() > (_RESOLVED * xf) ** 2).all()
+        if not (resolved and keeps_digits(P[k + 1], summed_variance(M, before, Q))):
             return False
-        _, M = system.M.linear(x[k], k)
         x[k], P[k] = _rauch_tung_striebel(x[k], P[k], M, xf, Pf, x[k + 1], P[k + 1])
+        if not keeps_digits(P[k], before):
+            return False
     return True
 
 
-def _safe_to_invert(xf: Array, Pf: Array, Ps: Array) -> bool:
-    """Is Pf well conditioned, and are both differences in the recursion well above round-off?"""
-    if not (np.diag(Pf) > (1e-7 * xf) ** 2).all():
-        return False
-    std, correlation = standardise(Pf)
-    smallest = min(np.linalg.eigvalsh(C)[0] for C in (correlation, Ps / np.outer(std, std)))
-    return bool(smallest > 1e-7)
+class _RootSmoother(Cycle):
+    """The same recursion for the white noise u in x + L u, with no inverse of any covariance.
+
+    Each step of the square-root filter writes the old noise as ``shift + kept @ u``, in terms of
+    the new, plus a part that it drops. Those matrices are pieces of rotations, so going back
+    through them cannot amplify round-off.
+    """
+
+    def __init__(self, problem: Problem, y: Array) -> None:
+        super().__init__(problem, y, keep_covariance=False)
+        self._analyses: list[Gaussian] = []
+        self._links: list[list[tuple[Array, Array, Array]]] = []  # shift, kept, dropped
+
+    def advance(self, state: Gaussian, k: int) -> tuple[Gaussian, int]:
+        self._links.append([])
+        state, next_row = super().advance(Gaussian(state.x, L=state.root()), k)
+        self._analyses.append(state)
+        return state, next_row
+
+    def forecast(self, state: Gaussian, k: int) -> Gaussian:
+        value, M = self.linearise(self.system.M, state.x, k)
+        n, A = len(value), np.hstack([M @ state.root(), self.model_error_root(k)])
+        order = longest_first(A)
+        V, U, rows = qr(A.T[order], pivoting=True)  # as `triangular`, but keeping the rotation
+        kept, dropped = np.hsplit(V[np.argsort(order)[:n]], [n])
+        self._links[-1].append((np.zeros(n), kept, dropped))
+        return Gaussian(value + self.system.forcing(k), L=U[:n, np.argsort(rows)].T)
+
+    def analyse(self, state: Gaussian, d: Array, H: Matrix, R: Array) -> tuple[Gaussian, Gain]:
+        """Analyse the pair (x, u), of which only x is observed."""
+        n = len(state.x)
+        pair = Gaussian(np.append(state.x, np.zeros(n)), L=np.vstack([state.root(), np.eye(n)]))
+        pair, gain = super().analyse(pair, d, H @ np.eye(n, 2 * n), R)
+        self._links[-1].append((pair.x[n:], pair.root()[n:], np.zeros((n, 0))))
+        return pair.first(n), gain
+
+    def smooth(self, x: Array, P: Array) -> None:
+        """Fill x and P with the smoothed means and covariances."""
+        self.run()
+        u, u_root = np.zeros(x.shape[1]), np.eye(x.shape[1])
+        for k, analysis in reversed(list(enumerate(self._analyses))):
+            Ls = analysis.root() @ u_root
+            x[k], P[k] = analysis.x + analysis.root() @ u, Ls @ Ls.T
+            for shift, kept, dropped in reversed(self._links[k]):
+                u, u_root = shift + kept @ u, triangular(np.hstack([kept @ u_root, dropped]))

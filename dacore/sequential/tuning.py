@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dacore._core.arrays import Array, as_count, as_number
-from dacore._core.progress import counter, tracked
+from dacore._core.progress import counter
 from dacore._core.system import system_of
 from dacore.estimate import BlowUpError, Estimate
 from dacore.problem import Problem
-from dacore.sequential._shared.record import Record
-from dacore.sequential.kalman.filter import assimilate, forecast, kalman_filter
+from dacore.sequential._shared.cycle import Gaussian
+from dacore.sequential.kalman.filter import KalmanCycle, kalman_filter
 
 __all__ = ["Fit", "adaptive_kalman_filter", "maximum_likelihood"]
 
@@ -151,7 +151,6 @@ def _log_likelihood(problem: Problem, y: ArrayLike) -> float:
     return score
 
 
-@np.errstate(all="ignore")
 def adaptive_kalman_filter(
     problem: Problem,
     y: ArrayLike,
@@ -190,18 +189,22 @@ def adaptive_kalman_filter(
         raise ValueError("problem must have a Q to rescale; got a perfect model")
     if as_number("memory", memory) < 1:
         raise ValueError(f"memory must be at least 1; got {memory}")
-    perfect_model = system_of(problem.replace(Q=None))
-    record = Record(y, problem.n, keep_covariance)
-    record.log_likelihood = 0.0
-    x, P = system.xb, system.B.dense()
-    log_factor, factor = 0.0, np.empty(len(y))
-    for k in tracked(range(len(y)), progress):
-        if k > 0:
-            x, P = forecast(perfect_model, x, P, k - 1)
-            P += factor[k - 1] * system.Q.dense(k - 1)
-        x, P = assimilate(system, x, P, y[k], k, record)
-        if record.surprise is not None:
-            log_factor += min((record.surprise - 1) / memory, 1)
-            log_factor = min(max(log_factor, -_FACTOR_RANGE), _FACTOR_RANGE)
-        factor[k] = np.exp(log_factor)
-    return replace(record.estimate(), factor=factor)
+    cycle = _AdaptiveCycle(problem, y, keep_covariance)
+    cycle.memory, cycle.factors = memory, np.empty(len(y))
+    return replace(cycle.run(progress), factor=cycle.factors)
+
+
+class _AdaptiveCycle(KalmanCycle):
+    """The Kalman filter's cycle, which rescales Q after each analysis."""
+
+    memory: float
+    factors: Array
+    log_factor = 0.0
+
+    def advance(self, state: Gaussian, k: int) -> tuple[Gaussian, int]:
+        state, next_row = super().advance(state, k)
+        if self.record.surprise is not None:
+            self.log_factor += min((self.record.surprise - 1) / self.memory, 1)
+            self.log_factor = min(max(self.log_factor, -_FACTOR_RANGE), _FACTOR_RANGE)
+        self.model_error_factor = self.factors[k] = np.exp(self.log_factor)
+        return state, next_row

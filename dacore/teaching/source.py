@@ -11,7 +11,7 @@ from IPython.display import display
 _MOVED = {
     "dacore.sequential.kalman._forecast": "dacore.sequential.kalman.filter._forecast",
     "dacore.sequential.kalman._analyse": "dacore.sequential.kalman.filter._analyse",
-    "dacore.sequential._update.optimal_gain": "dacore.sequential._shared.update.optimal_gain",
+    "dacore.sequential._update.optimal_gain": "dacore.sequential.analysis._blue_step",
     "dacore.sequential._gain.analysis_covariance": (
         "dacore.sequential._shared.gain.analysis_covariance"
     ),

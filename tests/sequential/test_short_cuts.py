@@ -12,8 +12,9 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 
 import dacore as da
-from dacore.sequential.kalman import filter as kalman
+from dacore.sequential._shared.cycle import Cycle
 from dacore.sequential.kalman._short_cuts import small_state
+from dacore.sequential.kalman.filter import KalmanCycle
 from oracles import in_other_units, random_covariance
 
 seeds = st.integers(0, 10**6)
@@ -21,13 +22,12 @@ TRACKING = da.Problem(M=[[1, 1], [0, 1]], H=[[1, 0]], R=4, xb=[0, 1], B=10, Q=[0
 
 
 def plain(problem, y):
-    with patch.object(kalman, "_skip_ahead", lambda system, y, k, x, P, record: (k, x, P)):
-        return da.kalman_filter(problem, y, keep_covariance=True)
+    return KalmanCycle(problem, y, keep_covariance=True).run()
 
 
 def plain_rows(problem, y, rtol=1e-9):
     """Compare every field with the plain loop's, and count the rows that the loop still did."""
-    with patch.object(kalman, "assimilate", wraps=kalman.assimilate) as analyse:
+    with patch.object(Cycle, "advance", autospec=True, side_effect=Cycle.advance) as advance:
         got = da.kalman_filter(problem, y, keep_covariance=True)
     expected = plain(problem, y)
     for field in dataclasses.fields(got):
@@ -37,7 +37,7 @@ def plain_rows(problem, y, rtol=1e-9):
             if field.name == "covariance":
                 size = np.sqrt(np.outer(size.diagonal(), size.diagonal()))
             assert_allclose(getattr(got, field.name) / size, value / size, rtol=0, atol=rtol)
-    return analyse.call_count
+    return advance.call_count
 
 
 def random_problem(seed, n, varying, gaps, steps=120):

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg.blas import dtrsv
 
 from dacore._core.arrays import Array, Matrix
 
-ROUND_OFF = 64 * np.finfo(float).eps  # a relative size below which a result counts as zero
+_AGREEMENT = 1e-6  # two values known for certain may differ by this share of their size
 
 
 def analysis_covariance(B: Array, H: Matrix, R: Array, K: Array) -> Array:
@@ -25,14 +26,21 @@ class Gain:
     """K, with the innovation covariance S in factored form.
 
     ``decorrelate(d)`` splits an innovation into independent parts, which have ``variances``.
-    ``Pa`` is set when the analysis covariance came as a by-product.
     """
 
     K: Matrix
     S_diagonal: Array
     decorrelate: Callable[[Array], Array]
     variances: Array
-    Pa: Array | None = None
+
+    @classmethod
+    def from_cholesky(cls, K: Array, C: Array) -> "Gain":
+        """For S = C Cᵀ, with C lower triangular."""
+
+        def decorrelate(d: Array) -> Array:
+            return C.diagonal() * dtrsv(C, d, lower=True)
+
+        return cls(K, np.vecdot(C, C), decorrelate, C.diagonal() ** 2)
 
     def score(self, d: Array) -> tuple[float, float]:
         """dᵀ S⁻¹ d and log N(d; 0, S), leaving out the parts of d that were known for certain."""
@@ -48,7 +56,7 @@ class Gain:
             return
         weights = np.column_stack([self.decorrelate(row) for row in np.eye(len(d))])[certain]
         size = np.abs(weights) @ (np.abs(d) + abs(H) @ np.abs(x) + np.sqrt(self.S_diagonal))
-        if (np.abs(weights @ d) > 1e-6 * size).any():
+        if (np.abs(weights @ d) > _AGREEMENT * size).any():
             raise ValueError(
                 "y contradicts what is already known with zero variance, and R gives that "
                 "observation no error either. Make R, B or Q positive there"

@@ -46,7 +46,7 @@ class Record:
         return BlowUpError(k, self.estimate(until=k))
 
     def forecast(self, k: int, x: Array, variance: Array) -> None:
-        self.store(k, forecast=x, forecast_variance=np.maximum(variance, 0))
+        self.store(k, forecast=x, forecast_variance=variance)
         self.surprise = None
 
     def innovation(self, k: int, seen: Mask, d: Array, gain: Gain) -> None:
@@ -82,8 +82,7 @@ class Record:
         self._count(log_density)
 
     def analysis(self, k: int, x: Array, variance: Array, covariance: Array | None) -> None:
-        # A variance that is exactly zero can come out as minus round-off.
-        self.store(k, mean=x, variance=np.maximum(variance, 0))
+        self.store(k, mean=x, variance=variance)
         if covariance is not None and self.keeps_covariance:
             self.store(k, covariance=covariance)
             np.fill_diagonal(self._arrays["covariance"][k], self._arrays["variance"][k])

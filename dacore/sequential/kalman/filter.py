@@ -7,13 +7,15 @@ state given every observation so far.
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg.lapack import dpotrf
 
 from dacore._core.arrays import Array, Matrix
-from dacore._core.system import System, system_of
 from dacore.estimate import Estimate
 from dacore.problem import Problem
-from dacore.sequential._shared.record import Record
-from dacore.sequential._shared.update import update
+from dacore.sequential._shared.cycle import Cycle, Gaussian
+from dacore.sequential._shared.digits import keeps_digits, summed_variance
+from dacore.sequential._shared.gain import Gain, analysis_covariance
 from dacore.sequential.kalman._short_cuts import perfect_model, small_state
 
 
@@ -24,13 +26,15 @@ def _forecast(xa: Array, Pa: Array, M: Matrix, f: Array, Q: Array) -> tuple[Arra
     return xf, (Pf + Pf.T) / 2  # round-off must not make it unsymmetric
 
 
-def _analyse(xf: Array, Pf: Array, d: Array, H: Array, R: Array) -> tuple[Array, Array]:
-    """Correct a forecast, given the innovation d = y - H xf. `update` is its safer form."""
-    K = np.linalg.solve(H @ Pf @ H.T + R, H @ Pf).T
-    return xf + K @ d, Pf - K @ H @ Pf
+def _analyse(xf: Array, Pf: Array, d: Array, H: Matrix, R: Array) -> tuple[Array, Array, Array]:
+    """Correct a forecast, given the innovation d = y - H xf."""
+    S = H @ Pf @ H.T + R
+    K = cho_solve(cho_factor(S), H @ Pf).T  # Pf Hᵀ S⁻¹
+    xa = xf + K @ d
+    Pa = analysis_covariance(Pf, H, R, K)  # (I - K H) Pf, in Joseph's form
+    return xa, Pa, K
 
 
-@np.errstate(all="ignore")
 def kalman_filter(problem: Problem, y: ArrayLike, *, keep_covariance: bool = False) -> Estimate:
     """Estimate the state at each time from the observations up to that time.
 
@@ -43,54 +47,48 @@ def kalman_filter(problem: Problem, y: ArrayLike, *, keep_covariance: bool = Fal
     ``y`` has shape ``(steps + 1, p)``. Row 0 is observed at the time of ``xb``, before any
     forecast, and NaN means not observed, component by component. ``M`` and ``H`` must be
     linear. The `Estimate` holds the full covariances only with ``keep_covariance=True``.
-    If ``B`` is over about 10¹² times ``R``, digits are lost: use `square_root_kalman_filter`.
+    A step in which these formulas would lose digits, as with a very vague ``B``, a very precise
+    observation or a long gap, is taken as `square_root_kalman_filter` takes it.
 
     >>> problem = Problem(M=1, H=1, R=1, xb=0, B=1, Q=1)
     >>> estimate = kalman_filter(problem, [np.nan, 3])
     >>> estimate.mean[:, 0].round(3), estimate.variance[:, 0].round(3)
     (array([0., 2.]), array([1.   , 0.667]))
     """
-    system = system_of(problem)
-    y = system.observations(y)
-    record = Record(y, problem.n, keep_covariance)
-    record.log_likelihood = 0.0
-    k, x, P = 0, system.xb, system.B.dense()
-    while k < len(y):
-        if k > 0:
-            x, P = forecast(system, x, P, k - 1)
-        x, P = assimilate(system, x, P, y[k], k, record)
-        k, x, P = _skip_ahead(system, y, k + 1, x, P, record)
-    return record.estimate()
+    return _CycleWithShortCuts(problem, y, keep_covariance).run()
 
 
-def _skip_ahead(
-    system: System, y: Array, k: int, x: Array, P: Array, record: Record
-) -> tuple[int, Array, Array]:
-    """Let a faster form of the same filter do what rows it can. It is tried at k = 1, 2, 4, ..."""
-    if k.bit_count() == 1:
-        for short_cut in (small_state, perfect_model):
-            if short_cut.suits(system, len(y) - k):
-                return short_cut.advance(system, y, k, x, P, record)
-    return k, x, P
+class KalmanCycle(Cycle):
+    """The two steps above. One that would lose digits is taken on square roots instead."""
+
+    def forecast(self, state: Gaussian, k: int) -> Gaussian:
+        if state.P is None:
+            return super().forecast(state, k)
+        value, M = self.linearise(self.system.M, state.x, k)
+        f = (value - M @ state.x) + self.system.forcing(k)  # a function may add a constant
+        Q = self.system.Q.dense(k) if self.system.Q else np.zeros_like(state.P)
+        Q = self.model_error_factor * Q
+        xf, Pf = _forecast(state.x, state.P, M, f, Q)
+        if keeps_digits(Pf, summed_variance(M, state.variance, Q)):
+            return Gaussian(xf, P=Pf)
+        return super().forecast(state, k)
+
+    def analyse(self, state: Gaussian, d: Array, H: Matrix, R: Array) -> tuple[Gaussian, Gain]:
+        if state.P is not None and keeps_digits(R, summed_variance(H, state.variance, R)):
+            xa, Pa, K = _analyse(state.x, state.P, d, H, R)
+            if keeps_digits(Pa, state.variance):
+                S = H @ state.P @ H.T + R
+                return Gaussian(xa, P=Pa), Gain.from_cholesky(K, dpotrf(S, lower=True)[0])
+        state, gain = super().analyse(state, d, H, R)
+        return state.as_covariance_if_safe(), gain
 
 
-def forecast(system: System, xa: Array, Pa: Array, k: int) -> tuple[Array, Array]:
-    """Carry the mean and the covariance from step k to step k + 1."""
-    value, M = system.M.linear(xa, k)
-    Q = system.Q.dense(k) if system.Q else np.zeros_like(Pa)
-    return _forecast(xa, Pa, M, (value - M @ xa) + system.forcing(k), Q)
-
-
-def assimilate(
-    system: System, x: Array, P: Array, y: Array, k: int, record: Record
-) -> tuple[Array, Array]:
-    """Correct the forecast at step k with whatever was observed then, and record both."""
-    record.forecast(k, x, P.diagonal())
-    seen = ~np.isnan(y)
-    if seen.any():
-        predicted, H = system.H.linear(x, k)
-        d = (y - predicted)[seen]
-        x, P, gain = update(x, P, d, H[seen], system.R.dense(k, seen))
-        record.innovation(k, seen, d, gain)
-    record.analysis(k, x, P.diagonal(), P)
-    return x, P
+class _CycleWithShortCuts(KalmanCycle):
+    def advance(self, state: Gaussian, k: int) -> tuple[Gaussian, int]:
+        """After 1, 2, 4, 8, ... rows, a short cut that suits the problem takes over if it can."""
+        state, k = super().advance(state, k)
+        if k.bit_count() == 1:
+            for short_cut in (small_state, perfect_model):
+                if short_cut.suits(self.system, len(self.y) - k):
+                    return short_cut.advance(self.system, self.y, k, state, self.record)
+        return state, k

@@ -12,51 +12,64 @@ from scipy.linalg.blas import dgemm
 from scipy.linalg.lapack import dpotrf, dtrtri
 
 from dacore._core.arrays import Array, Matrix
-from dacore._core.covariances import square_root
 from dacore._core.system import System
 from dacore._core.whitening import observation_errors
+from dacore.sequential._shared.cycle import Gaussian
+from dacore.sequential._shared.digits import RELIABLE
 from dacore.sequential._shared.record import Record
-from dacore.sequential._shared.update import RELIABLE_PIVOT
+
+_RELIABLE_ROOT = RELIABLE**2  # a root has twice the digits of a covariance
+_FEWEST_ROWS, _SMALLEST_STATE = 16, 40  # below these the plain loop is as quick
+_SPARSE = 0.06  # the share of non-zero entries under which a sparse product is quicker
 
 
 def suits(system: System, times: int) -> bool:
     perfect = system.Q is None or not system.Q.value.any()
-    return perfect and times >= 16 and len(system.xb) >= max(40, 2 * system.H.size)
+    large = len(system.xb) >= max(_SMALLEST_STATE, 2 * system.H.size)
+    return perfect and large and times >= _FEWEST_ROWS
 
 
 def advance(
-    system: System, y: Array, start: int, x: Array, P: Array, record: Record
-) -> tuple[int, Array, Array]:
+    system: System, y: Array, start: int, state: Gaussian, record: Record
+) -> tuple[Gaussian, int]:
     """Carry on from the analysis before row ``start`` while it is safe; return the next row."""
-    L, errors = square_root(P), observation_errors(system.R, y)
+    x, L, errors = state.x, state.root(), observation_errors(system.R, y)
+    ceiling = np.vecdot(L, L) / _RELIABLE_ROOT
+    ceiling[ceiling == 0] = np.inf
     constant_M = None if system.M.entries else _thinned(system.M.linear(x, 0)[1])
     for k in range(start, len(y)):
         xf, M = system.M.linear(x, k - 1)
         xf, Lf = xf + system.forcing(k - 1), (M if constant_M is None else constant_M) @ L
-        record.forecast(k, xf, variance := np.vecdot(Lf, Lf))
+        variance = np.vecdot(Lf, Lf)
+        if (variance > ceiling).any():  # the growing errors would soon swamp the others in L
+            return Gaussian(x, L=L), k
+        record.forecast(k, xf, variance)
         try:
             R = errors(k)
         except ValueError:  # a perfect observation
-            return k, x, L @ L.T
+            return Gaussian(x, L=L), k
         if R:
             predicted, H = system.H.linear(xf, k)
             d, F = (y[k] - predicted)[R.seen], (H @ Lf)[R.seen]
             S = F @ F.T + R.matrix
-            C, failed = dpotrf(S, 1)
+            C, failed = dpotrf(S, lower=True)
             pivots = C.diagonal() ** 2
-            if failed or not (pivots > RELIABLE_PIVOT * S.diagonal()).all():
-                return k, x, L @ L.T
-            inverse, damped = dtrtri(C, 1)[0], dtrtri(C + R.root, 1)[0]
+            terms = (abs(H) @ np.sqrt(variance))[R.seen] ** 2
+            too_precise = R.variances < _RELIABLE_ROOT * terms
+            if failed or (too_precise | (pivots < RELIABLE * S.diagonal())).any():
+                return Gaussian(x, L=L), k
+            inverse, damped = dtrtri(C, lower=True)[0], dtrtri(C + R.root, lower=True)[0]
             G, z = Lf @ (F.T @ inverse.T), inverse @ d
-            xf, Lf = xf + G @ z, dgemm(-1, (damped @ F).T, G.T, 1, Lf.T, overwrite_c=1).T
+            xf = xf + G @ z
+            Lf = dgemm(-1, (damped @ F).T, G.T, beta=1, c=Lf.T, overwrite_c=True).T  # in place
             log_density = -0.5 * (z @ z + np.log(2 * np.pi * pivots).sum())
             record.scored_innovation(k, R.seen, d, S.diagonal(), z @ z, log_density)
             variance = np.vecdot(Lf, Lf)
         x, L = xf, Lf
         record.analysis(k, x, variance, L @ L.T if record.keeps_covariance else None)
-    return len(y), x, L @ L.T
+    return Gaussian(x, L=L), len(y)
 
 
 def _thinned(M: Matrix) -> Matrix:
     """M as a sparse matrix, if that makes its products quicker."""
-    return sparse.csr_array(M) if sparse.issparse(M) or np.mean(M != 0) < 0.06 else M
+    return sparse.csr_array(M) if sparse.issparse(M) or np.mean(M != 0) < _SPARSE else M

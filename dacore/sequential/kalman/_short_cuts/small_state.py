@@ -20,32 +20,34 @@ from scipy.linalg.blas import dgemm, dtbsv
 from scipy.linalg.lapack import dpotrf
 
 from dacore._core.arrays import Array, Mask, all_finite
-from dacore._core.covariances import square_root
 from dacore._core.operators import MatrixOperator
 from dacore._core.system import System
+from dacore.sequential._shared.cycle import Gaussian
+from dacore.sequential._shared.digits import RELIABLE
 from dacore.sequential._shared.record import Record
-from dacore.sequential._shared.update import RELIABLE_PIVOT
 
 _STRETCH = 2**17  # numbers in a stack of factors: this bounds the memory
 _SETTLED = 1e-14  # a change in C, relative to the size of its row, that counts as none
+_PATIENCE = 16  # steps between looks at whether C has settled; also the fewest worth the set-up
+_LARGEST = 40  # n + p, beyond which arithmetic costs more than Python does
 
 
 def suits(system: System, times: int) -> bool:
     matrices = all(isinstance(part, MatrixOperator) for part in (system.M, system.H))
-    return matrices and times >= 16 and len(system.xb) + system.H.size <= 40
+    return matrices and times >= _PATIENCE and len(system.xb) + system.H.size <= _LARGEST
 
 
 def advance(
-    system: System, y: Array, k: int, x: Array, P: Array, record: Record
-) -> tuple[int, Array, Array]:
+    system: System, y: Array, k: int, state: Gaussian, record: Record
+) -> tuple[Gaussian, int]:
     """Carry on from the analysis before row k for as long as it is safe; return the next k."""
-    for rows, C in _stretches(system, ~np.isnan(y), k, square_root(P)):
-        fields, log_likelihood = _estimate(system, y[rows], rows, x, C)
+    for rows, C in _stretches(system, ~np.isnan(y), k, state.root()):
+        fields, log_likelihood = _estimate(system, y[rows], rows, state.x, C)
         if not (all_finite(fields["mean"]) and np.isfinite(log_likelihood)):
-            break  # the plain loop will find the step
+            break  # the plain loop will find the step that blew up
         record.stretch(rows, fields, log_likelihood)
-        k, x, P = rows.stop, fields["mean"][-1], fields["covariance"][-1]
-    return k, x, P
+        state, k = Gaussian(fields["mean"][-1], P=fields["covariance"][-1]), rows.stop
+    return state, k
 
 
 def _stack(part: Any, rows: slice, lag: int = 0) -> Array:
@@ -61,15 +63,17 @@ def _stretches(system: System, seen: Mask, k: int, root: Array) -> Iterator[tupl
     times, p = seen.shape
     longest = _STRETCH // (len(root) + p) ** 2
     varies = any(part and part.entries for part in (system.M, system.Q, system.H, system.R))
-    kinds = np.arange(times) if varies else seen @ (1 << np.arange(p))  # alike steps share a kind
+    # Steps of one kind have the same matrices. The kind is `seen`, read as a binary number.
+    kinds = np.arange(times) if varies else seen @ 2 ** np.arange(p)
     changes = np.append(1 + np.flatnonzero(np.diff(kinds)), times)
     while k < times:
         rows = slice(k, min(k + longest, times))
         _, examples, order = np.unique(kinds[rows], return_index=True, return_inverse=True)
         T, noise = _joint_step(system, rows, seen[rows][examples])
         C, settled = _factorise(T, noise, order.tolist(), root)
-        reliable = (C.diagonal(0, 1, 2) ** 2 > RELIABLE_PIVOT * np.vecdot(C, C)).all(axis=1)
-        if good := int(np.append(reliable, False).argmin()):
+        reliable = (C.diagonal(0, 1, 2) ** 2 > RELIABLE * np.vecdot(C, C)).all(axis=1)
+        good = len(C) if reliable.all() else int(reliable.argmin())
+        if good:
             yield slice(k, k + good), C[:good]
         if good < (len(C) if settled else len(order)):
             return
@@ -81,27 +85,29 @@ def _stretches(system: System, seen: Mask, k: int, root: Array) -> Iterator[tupl
 
 
 def _joint_step(system: System, rows: slice, seen: Mask) -> tuple[Array, Array]:
-    """(y, x) = T xa + an error with covariance ``noise``. A gap is a reading of pure noise."""
+    """(y, x) = T xa + an error with covariance ``noise``. A gap has H = 0 and R = 1."""
     (count, p), n = seen.shape, len(system.xb)
-    H = seen[..., None] * _stack(system.H, rows)
+    H = np.where(seen[..., None], _stack(system.H, rows), 0)
     both = np.concatenate([H, np.broadcast_to(np.eye(n), (count, n, n))], axis=1)
-    noise = both @ (_stack(system.Q, rows, 1) if system.Q else np.zeros((n, n))) @ both.mT
+    noise = both @ (_stack(system.Q, rows, lag=1) if system.Q else np.zeros((n, n))) @ both.mT
     noise[:, :p, :p] += np.where(seen[:, None] & seen[..., None], _stack(system.R, rows), np.eye(p))
-    return both @ _stack(system.M, rows, 1), noise
+    return both @ _stack(system.M, rows, lag=1), noise
 
 
 def _factorise(T: Array, noise: Array, order: list[int], root: Array) -> tuple[Array, bool]:
     """C for each step in turn. It stops early if C fails to exist, or has settled (True)."""
     p, pairs, factors = T.shape[1] - len(root), list(zip(T, noise.mT, strict=True)), []
+    transposed = lower = True
     for i, kind in enumerate(order):
         step, error = pairs[kind]
         spread = step.dot(root).T
-        C, failed = dpotrf(dgemm(1.0, spread, spread, 1.0, error, 1), 1)
+        # spreadᵀ spread + error, and its lower Cholesky factor. Keywords would slow this loop.
+        C, failed = dpotrf(dgemm(1.0, spread, spread, 1.0, error, transposed), lower)
         if failed:
             break
         factors.append(C)
         root = C[p:, p:]
-        if i % 16 == 15 and order[i - 1 : i + 32].count(kind) == 33:
+        if (i + 1) % _PATIENCE == 0 and set(order[i - 1 : i + 2 * _PATIENCE]) == {kind}:
             change = np.abs(C - factors[-2]).max(axis=1)
             if (change <= _SETTLED * np.abs(C).max(axis=1)).all():
                 return np.array(factors), True
@@ -113,16 +119,28 @@ def _estimate(
 ) -> tuple[dict[str, Array], float]:
     """The fields of an `Estimate` for one stretch, and its share of the log-likelihood."""
     p, seen = y.shape[1], ~np.isnan(y)
-    M, H = _stack(system.M, rows, 1), seen[: len(C), :, None] * _stack(system.H, rows)
+    M = _stack(system.M, rows, lag=1)
+    H = np.where(seen[: len(C), :, None], _stack(system.H, rows), 0)
     forcing = system.forcing(slice(rows.start - 1, rows.stop - 1)) + np.zeros((1, len(x)))
-    whiten: Any = np.linalg.inv(C[:, :p, :p].mT).mT  # of an upper triangle: nothing pivots
+    whiten: Any = np.linalg.inv(C[:, :p, :p].mT).mT  # transposed, so that it swaps no rows
     K, y, roots = C[:, p:, :p] @ whiten, np.where(seen, y, 0), C[:, p:, p:]
-    mean = _recursion(M - K @ (H @ M), forcing + _apply(K, y - _apply(H, forcing)), x)
-    forecast = _apply(M, np.vstack([x, mean[:-1]])) + forcing
-    d = y - _apply(H, forecast)
+    A = M - K @ (H @ M)
+
+    def predict(mean: Array) -> tuple[Array, Array]:
+        forecast = _apply(M, np.vstack([x, mean[:-1]])) + forcing
+        return forecast, y - _apply(H, forecast)
+
+    mean = _recursion(A, forcing + _apply(K, y - _apply(H, forcing)), x)
+    forecast, d = predict(mean)
+    variances, covariance = np.vecdot(C, C), roots @ roots.mT
+    # A's round-off multiplies the whole mean at every step. Far from the origin that adds up to
+    # a bias, so solve again for whatever is left of xa = xf + K d.
+    bias = np.finfo(float).eps * len(y) * np.abs(mean).max()
+    if bias > RELIABLE * np.sqrt(covariance.diagonal(0, 1, 2).min()):
+        mean += _recursion(A, (forecast - mean) + _apply(K, d), np.zeros_like(x))
+        forecast, d = predict(mean)
     chi_squared = _apply(whiten, d) ** 2 @ np.ones(p)
     log_determinant = 2 * np.log(C.diagonal(0, 1, 2)[:, :p]).sum() * (len(y) / len(C))
-    variances, covariance = np.vecdot(C, C), roots @ roots.mT
     fields = {
         "mean": mean,
         "variance": covariance.diagonal(0, 1, 2),

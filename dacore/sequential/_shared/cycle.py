@@ -1,0 +1,131 @@
+"""The cycle of forecasts and analyses that every Kalman-type filter runs."""
+
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dacore._core.arrays import Array, Matrix, as_number
+from dacore._core.operators import Operator
+from dacore._core.progress import tracked
+from dacore._core.system import system_of
+from dacore.estimate import Estimate
+from dacore.problem import Problem
+from dacore.sequential._shared.conditioning import condition, root_of
+from dacore.sequential._shared.digits import keeps_digits, swamped
+from dacore.sequential._shared.gain import Gain
+from dacore.sequential._shared.record import Record
+from dacore.sequential._shared.roots import forecast_root
+
+
+@dataclass(frozen=True)
+class Gaussian:
+    """A mean x, with either its covariance P or a square root L of that."""
+
+    x: Array
+    P: Array | None = None
+    L: Array | None = None
+
+    @cached_property
+    def variance(self) -> Array:
+        return np.vecdot(self.root(), self.root()) if self.P is None else self.P.diagonal()
+
+    def covariance(self) -> Array:
+        return self.root() @ self.root().T if self.P is None else self.P
+
+    def root(self) -> Array:
+        return root_of(self.covariance()) if self.L is None else self.L
+
+    def as_covariance_if_safe(self) -> "Gaussian":
+        P = self.covariance()
+        return Gaussian(self.x, P=P) if keeps_digits(P, P.diagonal()) else self
+
+    def first(self, n: int) -> "Gaussian":
+        """The first n components alone."""
+        return Gaussian(self.x[:n], L=self.root()[:n])
+
+    def inflated(self, factor: float) -> "Gaussian":
+        if self.P is None:
+            return Gaussian(self.x, L=factor * self.root())
+        return Gaussian(self.x, P=factor**2 * self.P)
+
+
+class Cycle:
+    """One run of a filter. As it stands it is the square-root filter; the others replace steps."""
+
+    model_error_factor = 1.0  # multiplies Q
+    first_rounded_row = 1  # the background is given, and has no round-off
+
+    def __init__(
+        self, problem: Problem, y: ArrayLike, keep_covariance: bool, inflation: float = 1.0
+    ) -> None:
+        self.system = system_of(problem)
+        self.y = self.system.observations(y)
+        self.inflation = as_number("inflation", inflation, positive=True)
+        self.record = Record(self.y, problem.n, keep_covariance)
+        self.record.log_likelihood = 0.0
+        self.swamped_rows: list[int] = []
+
+    @np.errstate(all="ignore")
+    def run(self, progress: bool = False) -> Estimate:
+        state, k = Gaussian(self.system.xb, P=self.system.B.dense()), 0
+        for _ in tracked(range(len(self.y)), progress):
+            if k == len(self.y):  # a short cut has done many rows at once
+                break
+            state, k = self.advance(state, k)
+        if self.swamped_rows:
+            warnings.warn(
+                f"round-off may have spoilt the estimate from row {self.swamped_rows[0]} of y on: "
+                "the forecast's error there is over 10¹³ times the observation's, which is too "
+                "much even for a square root. Make B less vague or R larger, or start afresh "
+                "after a long gap",
+                RuntimeWarning,
+                stacklevel=4,
+            )
+        return self.record.estimate()
+
+    def advance(self, state: Gaussian, k: int) -> tuple[Gaussian, int]:
+        """Assimilate row k of y. Return the analysis, and the number of the next row to do."""
+        record, seen = self.record, ~np.isnan(self.y[k])
+        if k > 0:
+            state = self.forecast(state, k - 1)
+        record.forecast(k, state.x, state.variance)
+        if seen.any():
+            prior, predicted, H = self.observe(state, k)
+            d, R = (self.y[k] - predicted)[seen], self.system.R.dense(k, seen)
+            state, gain = self.analyse(prior, d, H[seen], R)
+            if k >= self.first_rounded_row and swamped(self.y[k, seen], d, gain.S_diagonal, R):
+                self.swamped_rows.append(k)
+            record.innovation(k, seen, d, gain)
+            if self.inflation != 1:
+                state = state.inflated(self.inflation)
+        covariance = state.covariance() if record.keeps_covariance else None
+        record.analysis(k, state.x, state.variance, covariance)
+        return state, k + 1
+
+    def linearise(self, operator: Operator, x: Array, k: int) -> tuple[Array, Matrix]:
+        """The value of M or H at x, and its matrix."""
+        return operator.linear(x, k)
+
+    def model_error_root(self, k: int) -> Array:
+        if self.system.Q is None:
+            return np.zeros((len(self.system.xb), 0))
+        return np.sqrt(self.model_error_factor) * self.system.Q.root(k)
+
+    def forecast(self, state: Gaussian, k: int) -> Gaussian:
+        """Carry the analysis at step k to step k + 1."""
+        value, M = self.linearise(self.system.M, state.x, k)
+        Lf = forecast_root(state.root(), M, self.model_error_root(k))
+        return Gaussian(value + self.system.forcing(k), L=Lf)
+
+    def observe(self, state: Gaussian, k: int) -> tuple[Gaussian, Array, Matrix]:
+        """The prior for `analyse`, the values that it predicts for row k, and the matrix H."""
+        return state, *self.linearise(self.system.H, state.x, k)
+
+    def analyse(self, state: Gaussian, d: Array, H: Matrix, R: Array) -> tuple[Gaussian, Gain]:
+        """Correct a forecast, given its innovation."""
+        gain, La = condition(state.root(), H, R)
+        gain.require_consistent(d, H, state.x)
+        return Gaussian(state.x + gain.K @ d, L=La), gain
