@@ -107,7 +107,7 @@ def _names_station(table: Table, i: int) -> bool:
     if any(is_number(cell) and not cell.isdecimal() for cell in cells):
         return False
     is_bare = re.fullmatch(r"[a-z]+([ _]?(id|no|number|code|name))?", plain(table.names[i]))
-    return bool(is_bare) and len(set(cells)) <= max(1, len(cells) / 3)
+    return bool(is_bare) and len(set(cells)) <= max(1, len(cells) / 2)
 
 
 def may_be_split(table: Table, i: int) -> bool:

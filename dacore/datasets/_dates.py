@@ -32,13 +32,15 @@ ZONES = {"Z": 0, "UT": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CE
 ZONES |= {"CEST": 2, "MESZ": 2, "EET": 2, "EEST": 3, "JST": 9, "AEST": 10, "AEDT": 11}
 ZONES |= {"NZST": 12, "NZDT": 13, "AST": -4, "ADT": -3, "EST": -5, "EDT": -4, "CST": -6}
 ZONES |= {"CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "AKST": -9, "AKDT": -8, "HST": -10}
-# 06:30:15 or 6h30; T063015; 6 pm. Then perhaps a zone's name, and an offset from UTC.
+# 06:30:15 or 6h30; T063015; 6 pm. Then perhaps a known zone, an offset from UTC, and any
+# other zone's name, which is passed over.
 _CLOCK = re.compile(
     r"(?:(?<!\d)(?P<h>\d\d?)[:h](?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))?"
     r"|(?<=\dT)(?P<H>\d\d)(?:(?P<M>\d\d)(?P<S>\d\d)?)?(?![:\d])"
     r"|(?<!\d)(?P<hour>\d\d?)(?= ?[ap]\.?m\b))"
     r" ?(?:(?P<half>[ap])\.? ?m\b\.?|Uhr)?"
-    rf" ?(?P<zone>(?:{'|'.join(ZONES)})\b)? ?(?P<offset>[-+]\d\d?(?::?\d\d)?)?",
+    rf" ?(?P<zone>(?:{'|'.join(ZONES)})\b)? ?(?P<offset>[-+]\d\d?(?::?\d\d)?)?"
+    r"(?: ?[(\[]?(?:(?-i:(?!OCT|SEPT)[A-Z]{2,4}[TC])|[a-z]+/[a-z_/]+)[)\]]?$)?",
     re.IGNORECASE,
 )
 # The commonest spelling in long files, tried first because that is quicker.
@@ -66,6 +68,7 @@ def take_apart(cell: str) -> Stamp:
         return Stamp(iso[1], _clock(iso[2], iso[3], iso[4] or "0", None), None)
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-")
+    cell = re.sub(r"(?<=\.\d{4} )(\d\d?)\.(\d\d)$", r"\1:\2", cell)  # 01.03.2021 06.30
     match = _CLOCK.search(cell)
     if not match:
         return Stamp(cell, None, None)

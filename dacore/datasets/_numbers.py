@@ -92,11 +92,10 @@ def is_blank(cell: str) -> bool:
 def as_missing(missing: float | str | Iterable[float | str] | None) -> Missing:
     if missing is None:
         return Missing()
-    values = (
-        missing if isinstance(missing, Iterable) and not isinstance(missing, str) else [missing]
-    )
+    if isinstance(missing, str) or not isinstance(missing, Iterable):
+        missing = [missing]
     words, numbers = set(), []
-    for value in values:
+    for value in missing:
         if isinstance(value, str):
             words.add(value.strip().casefold())
             number = _written(value.strip())

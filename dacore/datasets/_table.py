@@ -79,10 +79,13 @@ def _to_judge(rows: list[Item]) -> list[Item]:
 
 def _text_table(lines: list[str]) -> list[Table]:
     """Split the lines in the way that finds most rows, preferring the likelier separators."""
+    if all(re.fullmatch(r'("([^"]|"")*")?', line) for line in _to_judge(lines)):
+        # A spreadsheet that did not split the lines has saved each as one quoted cell.
+        lines = [line[1:-1].replace('""', '"') for line in lines]
     best, most = None, 0
     for separator in separators(lines):
         trial = _table(split(_to_judge(lines), separator), separator, is_trial=True)
-        if trial is None:
+        if trial is None or _has_other_separator(trial, lines):
             continue
         score = len(trial.lines)
         time = trial.columns[trial.key][0]
@@ -92,6 +95,16 @@ def _text_table(lines: list[str]) -> list[Table]:
             best, most = separator, score
     table = _table(split(lines, best), best) if best else None
     return [table] if table else []
+
+
+def _has_other_separator(table: Table, lines: list[str]) -> bool:
+    """Was this split at blanks, though its first row or header has commas or the like between?"""
+    if table.separator not in (SPACES, WIDE_SPACES):
+        return False
+    cells = [column[0] for column in table.columns]
+    if 1 < table.lines[0] <= len(lines) and not any(table.names):
+        cells += lines[table.lines[0] - 2].split()[:1]
+    return any(re.search(r"[,;|]\S", cell) and not is_number(cell) for cell in cells)
 
 
 def _table(rows: Iterable[Row], separator: str, *, is_trial: bool = False) -> Table | None:
@@ -220,6 +233,12 @@ def _names(headers: list[list[str]], key: int) -> list[str]:
 
 def _require_aligned(body: list[Row], names: list[str], key: int, separator: str) -> None:
     """Refuse rows whose cells may have slipped into the wrong columns."""
+    years = [int(cell) for cell in body[0][1][key:] if re.fullmatch(r"(1[5-9]|20)\d\d", cell)]
+    if not any(names) and len(years) >= 3 and years == list(range(years[0], years[-1] + 1)):
+        raise ValueError(
+            f"the years run along line {body[0][0]}, but must run down a column. "
+            "Transpose the table"
+        )
     usual = Counter(len(cells) for _, cells in body).most_common(1)[0][0]
     if separator == ",":
         width = len(names) or usual

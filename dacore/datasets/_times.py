@@ -16,6 +16,7 @@ _PARTS = {
     "year": ("year|yr|yyyy|yy|y|jahr|annee|an|ano|anno|jaar", 0, 9999),
     "month": ("month|mon|mnth|mo|mm|mn|m|monat|mois|mes|mese|maand", 1, 12),
     "quarter": ("quarter|qtr|quartal", 1, 4),
+    "week": ("week|wk|woche|kw|semaine", 1, 53),
     "day": ("day|dd|dy|da|d|tag|jour|dia|giorno|dag", 1, 31),
     "day of year": ("doy|dayofyear|yday|jday|julianday|day", 1, 366),
     "hour": ("hour|hr|hh|h|stunde|heure|hora", 0, 24),
@@ -24,6 +25,7 @@ _PARTS = {
 }
 _SECONDS = {"hour": 3600, "minute": 60, "second": 1}
 _COMPACT = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+_DOTTED_CLOCK = re.compile(r"([01]?\d|2[0-4])\.[0-5]\d")
 _EXCEL_ORIGIN = np.datetime64("1899-12-30", "us")
 
 
@@ -45,7 +47,7 @@ def read_times(table: Table, dayfirst: bool | None, notes: list[str]) -> Times:
     else:
         if not any(table.names):
             parts = _unnamed_parts(table)
-        if "year" in parts and parts.keys() & {"month", "quarter", "day of year"}:
+        if "year" in parts and parts.keys() & {"month", "quarter", "week", "day of year"}:
             times, used = _from_parts(table, parts), set()
         else:
             column = parts.get("year", _numeric_column(table))
@@ -117,8 +119,11 @@ def _named_parts(table: Table) -> dict[str, int]:
         for i, name in enumerate(names):
             if i in parts.values() or not re.fullmatch(words, name):
                 continue
-            is_last = not any(names[i + 1 :])
-            if is_last and len(name) <= 2:  # "y", "h" or "mm" at the end is the reading
+            if len(name) <= 2 and not any(names[i + 1 :]):  # "mm" at the end is the reading
+                continue
+            # A lone "y", "m" or "h" is a variable, except in the run y, m, d, h.
+            in_run = names[i + 1 : i + 2] == ["m"] if part == "year" else i - 1 in parts.values()
+            if len(name) == 1 and not in_run:
                 continue
             if _integers(table.columns[i], part) is not None:
                 parts[part] = i
@@ -161,6 +166,9 @@ def _from_parts(table: Table, parts: dict[str, int]) -> np.ndarray:
     if "day of year" in parts and "day" not in parts:
         days = _dates.calendar_days(year, np.ones_like(year), np.ones_like(year))
         days = days + (part("day of year") - 1)
+    elif "week" in parts and "day" not in parts:  # the first ISO week holds 4 January
+        fourth = _dates.calendar_days(year, np.ones_like(year), np.full_like(year, 4))
+        days = np.busday_offset(fourth, part("week") - 1, roll="backward", weekmask="Mon")
     else:
         days = _dates.calendar_days(year, month, part("day"))
     if np.isnat(days).any():
@@ -180,6 +188,8 @@ def _time_of_day(
         is_hhmm = is_named and all(map(str.isdecimal, cells)) and max(map(len, cells)) in (3, 4)
         if is_hhmm and len(free) > 1:
             cells = [f"{int(cell) // 100}:{int(cell) % 100:02}" for cell in cells]
+        if is_named and len(free) > 1 and all(map(_DOTTED_CLOCK.fullmatch, cells)):
+            cells = [cell.replace(".", ":") for cell in cells]
         clocks = [_dates.is_clock(cell) for cell in cells] if _dates.is_clock(cells[0]) else [False]
         # A column of sunrises is no time of day: it has another name, and stands elsewhere.
         is_placed = is_named or is_time_name(name) or i - 1 in used

@@ -39,6 +39,7 @@ DATE_FORMS = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=120, deadline=None, derandomize=True)
 @given(
     seed=st.integers(0, 10**6),
@@ -98,6 +99,11 @@ def test_a_series_survives_being_saved(
         ("2021-03-01 0:00:00.25|2021-03-01 0:00:00.5|2021-03-01 0:00:00.75",
          "2021-03-01 00:00:00.25", "250ms"),
         ("1614556800|1614560400|1614564000", "2021-03-01", "h"),
+        ("2021-03-01 06:00 +0000 UTC|2021-03-01 07:00 UTC|2021-03-01 08:00 UTC",
+         "2021-03-01 06:00", "h"),
+        ("2021-03-01 06:00 IST|2021-03-01 07:00 IST|2021-03-01 08:00 Asia/Kolkata",
+         "2021-03-01 06:00", "h"),
+        ("01.03.2021 06.00|01.03.2021 07.00|01.03.2021 08.00", "2021-03-01 06:00", "h"),
         ("2020-12|2021-01|2021-02", "2020-12", "MS"),
         ("2020M12|2021M01|2021M02", "2020-12", "MS"),
         ("202012|202101|202102", "2020-12", "MS"),
@@ -127,6 +133,9 @@ def test_spellings_of_dates(cells, start, step):
         "level,date / 1.5,2021-03-01 / 2.5,2021-03-02",
         "Exported,2022-01-05 / 2022-01-05 / date,level / 2021-03-01,1.5 / 2021-03-02,2.5",
         "Tag;Monat;Jahr;level / 1;März;2021;1,5 / 2;März;2021;2,5",
+        "y,m,d,level / 2021,3,1,1.5 / 2021,3,2,2.5",
+        "Datum;Zeit;level / 01.03.2021;0.00;1,5 / 02.03.2021;0.00;2,5",
+        '"date,level" / "2021-03-01,1.5" / "2021-03-02,2.5"',
         "2021 3 1 1.5 / 2021 3 2 2.5",
         "date,level / 2021-03-01,1.5,wet, then dry / 2021-03-02,2.5",
     ],
@@ -149,6 +158,15 @@ def test_numeric_times_stay_numbers(text, times):
     series = read(text)
     assert_allclose(series.index, times, rtol=0, atol=5e-5)  # the last has four decimals
     assert_array_equal(series, [1, 2, nan, 3])
+
+
+def test_a_variable_called_y_is_no_year():
+    assert_series(read("t,y,z / 0,1,2 / 1,3,4", column="z"), [0, 1], [2, 4])
+
+
+def test_weeks_start_on_their_mondays():
+    series = read("year,week,cases / 2020,53,4 / 2021,1,6")
+    assert_series(series, pd.to_datetime(["2020-12-28", "2021-01-04"]), [4, 6])
 
 
 def test_daily_dates_stay_as_written_through_summer_time():
@@ -215,6 +233,9 @@ HOURS = pd.date_range("2021-10-31", periods=6, freq="h", tz="Europe/Berlin")
         ("d,a,note / 2021-03-01,4,25 / 2021-03-02,4,75", {}, "decimal comma"),
         ("t a b / 1 5 6 / 2 7 / 3 8 9", {"column": "a"}, "no telling which is empty"),
         ("t,y / 0,1 / 0.13,2 / 1.0,3 / 1.71,4 / 3.3,5", {}, "no regular grid"),
+        ("place,2000,2001,2002 / A,1.5,2.5,3.5", {}, "Transpose"),
+        ("d,x / 2021-03-01 00,5 / 2021-03-02 06,6", {}, "found no rows"),
+        ("station,d,x / A,2001,1 / A,2002,2 / B,2003,3 / B,2004,4", {}, "several stations"),
         ("level / 1.5 / 2.5", {}, "needs a column of dates"),
         ("<!DOCTYPE html><p>Not found", {}, "web page"),
         ("", {}, "empty"),
