@@ -8,6 +8,7 @@ array([0.5 , 0.33, 0.25, 0.2 ])
 """
 
 from dacore import covariance, datasets, models
+from dacore._core.time_varying import TimeVarying
 from dacore.diagnostics import InnovationStatistics, innovation_statistics, rmse
 from dacore.ensemble_diagnostics import effective_sample_size, rank_histogram, spread
 from dacore.estimate import Analysis, BlowUpError, Estimate
@@ -51,6 +52,7 @@ __all__ = [
     "Misfit",
     "Problem",
     "TaylorTest",
+    "TimeVarying",
     "adaptive_kalman_filter",
     "augment",
     "bfgs",

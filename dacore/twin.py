@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dacore._core.arrays import Array, Seed, all_finite, as_count, as_generator, as_vector
+from dacore._core.arrays import Array, Seed, all_finite, as_count, as_generator
 from dacore._core.memory import require_memory
 from dacore._core.progress import tracked
 from dacore._core.system import system_of
@@ -25,6 +25,7 @@ def simulate(
     The start is drawn from ``N(xb, B)`` unless ``x0`` fixes it. ``rng`` is a seed or a
     generator. With one seed, a longer run extends a shorter one, and giving ``x0`` leaves the
     noise as it was. To leave gaps, set entries of the observations to NaN afterwards.
+    Angles are left as ``H`` gives them, plus their noise.
 
     >>> problem = Problem(M=0.5, H=1, R=0.01, xb=0, B=1)
     >>> truth, y = simulate(problem, steps=2, rng=0, x0=8)
@@ -38,7 +39,7 @@ def simulate(
     truth, y = np.empty((steps + 1, problem.n)), np.empty((steps + 1, problem.p))
     x = system.xb + system.B.draw(rng)
     if x0 is not None:
-        x = as_vector("x0", x0, problem.n)
+        x = system.state("x0", x0)
     for k in tracked(range(steps + 1), progress):
         if k > 0:
             x = system.M(x, k - 1) + system.forcing(k - 1)
@@ -66,7 +67,7 @@ def free_run(
     system.require_steps(as_count("steps", steps, 0))
     require_memory((steps + 1) * problem.n, "the run", "Take fewer steps")
     run = np.empty((steps + 1, problem.n))
-    run[0] = system.xb if x0 is None else as_vector("x0", x0, problem.n)
+    run[0] = system.xb if x0 is None else system.state("x0", x0)
     for k in tracked(range(steps), progress):
         run[k + 1] = system.M(run[k], k) + system.forcing(k)
         if not all_finite(run[k + 1]):

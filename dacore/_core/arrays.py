@@ -41,6 +41,14 @@ def all_finite(array: Array) -> bool:
     return math.isfinite(np.vdot(array, array)) or bool(np.isfinite(array).all())
 
 
+def short_way(difference: Array, period: Array | None) -> Array:
+    """Take whole turns off the angles along the last axis. ``period`` is inf for the rest."""
+    if period is None:
+        return difference
+    turns = np.round(difference / period)
+    return difference - turns * np.where(np.isfinite(period), period, 0)
+
+
 def as_finite(name: str, value: Any) -> Array:
     """Return a new float64 array with no NaN or infinity in it."""
     if value is None:

@@ -11,6 +11,7 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
 from dacore._core.arrays import Array, Mask, Matrix, as_finite
+from dacore._core.labels import is_labelled
 from dacore._core.memory import require_matrices
 
 
@@ -156,6 +157,7 @@ class SquareRoot:
     """
 
     def __init__(self, L: Any) -> None:
+        self._table = L.copy() if is_labelled(L) else None
         if sparse.issparse(L):
             L = sparse.csr_array(L, copy=True)
             L.data = as_finite("L's stored entries", L.data)

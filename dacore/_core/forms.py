@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, Protocol, TypeAlias
 
 from dacore._core.covariances import SquareRoot
+from dacore._core.time_varying import TimeVarying
 
 
 class _Table(Protocol):  # a NumPy array or scalar, or a pandas Series or DataFrame
@@ -21,4 +22,4 @@ ObservationsLike: TypeAlias = _Item | Sequence[_Item | None | Sequence[_Item | N
 CovarianceLike: TypeAlias = Numbers | _Sparse
 BackgroundLike: TypeAlias = CovarianceLike | SquareRoot
 _Model: TypeAlias = Callable[[Any], Numbers] | Callable[[Any, Any], Numbers]  # two for `augment`
-OperatorLike: TypeAlias = Numbers | _Sparse | _Model
+OperatorLike: TypeAlias = Numbers | _Sparse | _Model | TimeVarying

@@ -2,14 +2,23 @@
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
-from dacore._core.arrays import Array, Matrix, all_finite, as_finite, as_result
-from dacore._core.linearisation import Differences, Linearisation
+from dacore._core import trust
+from dacore._core.arrays import Array, Matrix, all_finite, as_finite, as_result, short_way
+from dacore._core.linearisation import (
+    DOUBLE,
+    MOST_COMPONENTS,
+    SINGLE,
+    Differences,
+    Linearisation,
+    Precision,
+)
+from dacore._core.time_varying import TimeVarying
 
 
 class MatrixOperator:
@@ -44,10 +53,18 @@ class MatrixOperator:
             )
         self.size: int = shape[-2]
         self.entries: int | None = shape[0] if len(shape) == 3 else None
+        self.varies = self.entries is not None
 
     def matrix(self, k: int) -> Matrix:
         """The matrix at step ``k``."""
         return self._matrix if self.entries is None else self._matrix[k]
+
+    def picks(self) -> list[int] | None:
+        """The component that each row reads, if every row always reads just one."""
+        if self.varies:
+            return None
+        rows, columns = self._matrix.nonzero()
+        return columns.tolist() if rows.tolist() == list(range(self.size)) else None
 
     def __call__(self, x: Array, k: int) -> Array:
         return self.matrix(k) @ x
@@ -88,31 +105,41 @@ class _SciPyOperator:
         return self._operator.rmatvec(a)
 
 
-def _takes_rows(model: Any) -> bool:
-    """Is it marked as vectorized? A subclass with a step of its own has to say so again."""
-    for owner in (model, *type(model).__mro__):
-        own = getattr(owner, "__dict__", {})
-        if "vectorized" in own or "__call__" in own or "tangent" in own:
-            return "vectorized" in own and bool(model.vectorized)
-    return False
+class _Affine(NamedTuple):
+    offset: Array
+    matrix: Matrix
+    sizes: Matrix  # of the matrix's entries
 
 
 class FunctionOperator:
     """A function of one state, or a callable object that may have a tangent and an adjoint."""
 
     entries = None
+    period: Array | None = None  # of its values, for an H that returns angles
+    first_step = 0  # the k that a TimeVarying is told at step 0 of this run
 
     def __init__(self, name: str, value: Any, xb: Array, std: Array, size: int | None) -> None:
         self.name, self.value, self._xb = name, value, xb
-        self._model: Any = _SciPyOperator(value) if isinstance(value, LinearOperator) else value
-        self._vectorized = _takes_rows(value)
-        self.size: int = size or as_result(name, self._call(xb), None).size
+        self.varies = isinstance(value, TimeVarying)
+        self._model: Any = value.f if self.varies else value
+        if isinstance(value, LinearOperator):
+            self._model = _SciPyOperator(value)
+        self.vectorized = trust.takes_rows(self._model)
+        offered = [d for d in ("tangent", "adjoint") if hasattr(self._model, d)]
+        self._inherited = {d: trust.is_inherited(self._model, d) for d in offered}
+        self.example = None if size else self._call(xb, 0)
+        self.size: int = size or as_result(name, self.example, None).size
         typical = np.maximum(np.abs(xb), std)
         self._typical = np.where(typical > 0, typical, typical.max() or 1.0)
+        self._scales = np.where(std > 0, std, self._typical)
 
-    def _call(self, x: Array) -> Any:
+    def _when(self, k: int) -> tuple[int, ...]:
+        """The last argument of the user's function, if it takes one."""
+        return (self.first_step + k,) if self.varies else ()
+
+    def _call(self, x: Array, k: int) -> Any:
         try:
-            return self._model(x.copy())
+            return self._model(x.copy(), *self._when(k))
         except OverflowError:  # from `math`, where NumPy would give infinity
             if x is self._xb:
                 raise
@@ -120,96 +147,160 @@ class FunctionOperator:
         except TypeError as error:
             if error.__traceback__ and error.__traceback__.tb_next:  # raised inside the function
                 raise
+            takes = "and the step, f(x, k)" if self.varies else f"alone, {self.name}(x)"
             raise TypeError(
-                f"{self.name} must be a function of the state alone, {self.name}(x); got one that "
-                f"failed so: {error}. Fix its other arguments with a lambda, or see augment"
+                f"{self.name} must be a function of the state {takes}; got one that failed so: "
+                f"{error}. Fix its other arguments with a lambda, or see TimeVarying and augment"
             ) from None
 
     def __call__(self, x: Array, k: int) -> Array:
-        return as_result(self.name, self._call(x), (self.size,))
+        return as_result(self.name, self._call(x, k), (self.size,))
 
     def _on_rows(self, name: str, function: Callable[[Array], Any], rows: Array) -> Array:
-        if rows.ndim == 1 or self._vectorized:
+        if rows.ndim == 1 or self.vectorized:
             return as_result(name, function(rows), (*rows.shape[:-1], self.size))
         return np.array([self._on_rows(name, function, row) for row in rows])
 
     def each(self, states: Array, k: int) -> Array:
         """The value for each row of ``states``."""
-        return self._on_rows(self.name, self._call, states)
+        return self._on_rows(self.name, partial(self._call, k=k), states)
 
-    def _tangent(self, x: Array, dx: Array) -> Array:
-        if not hasattr(self._model, "tangent"):
-            return dx @ self._differences(x).T
-        name, tangent = f"{self.name}.tangent", self._model.tangent
-        return self._on_rows(name, lambda rows: tangent(x.copy(), rows.copy()), dx)
+    @cached_property
+    def _precision(self) -> Precision:
+        example = self._call(self._xb, 0)
+        return SINGLE if getattr(example, "dtype", None) == np.float32 else DOUBLE
 
-    def _adjoint(self, x: Array, a: Array) -> Array:
-        return as_result(f"{self.name}.adjoint", self._model.adjoint(x.copy(), a.copy()), x.shape)
+    def is_repeatable(self, k: int = 0) -> bool:
+        """Does the same state give the same value, call after call?"""
+        first, *again = (self(self._xb, k) for _ in range(3))
+        return not trust.differ(first, np.array(again), DOUBLE.round_off)
+
+    def _each_repeatably(self, states: Array, k: int) -> Array:
+        """As `each`, with the first row asked for again at the end: a clock may matter only now."""
+        values = self.each(states, k)
+        if not self.vectorized:
+            spread = values.max(axis=0) - values.min(axis=0)
+            if trust.differ(values[0], self(states[0], k), DOUBLE.round_off, spread / 1000):
+                raise trust.not_a_function(self.name)
+        return values
+
+    def _own_tangent(self, x: Array, k: int, dx: Array) -> Array:
+        def tangent(rows: Array) -> Any:
+            return self._model.tangent(x.copy(), rows.copy(), *self._when(k))
+
+        return self._on_rows(f"{self.name}.tangent", tangent, dx)
+
+    def _own_adjoint(self, x: Array, k: int, a: Array) -> Array:
+        result = self._model.adjoint(x.copy(), a.copy(), *self._when(k))
+        return as_result(f"{self.name}.adjoint", result, x.shape)
+
+    def _has(self, derivative: str, x: Array, k: int) -> bool:
+        """Is there such a method? One that a subclass inherits must match the new step at x."""
+        if not self._inherited.get(derivative):
+            return derivative in self._inherited
+        share = self._precision.share
+        dx = share * np.maximum(np.abs(x), self._typical) * trust.irregular(len(x))
+        above, below = self(x + dx, k), self(x - dx, k)
+        change = short_way(above - below, self.period) / 2
+        sizes = np.abs(change) + share * np.abs(above)
+        a = trust.irregular(self.size) / np.where(sizes > 0, sizes, sizes.max() or 1)
+        if derivative == "tangent":
+            claimed = a @ self._own_tangent(x, k, dx)
+        else:
+            claimed = self._own_adjoint(x, k, a) @ dx
+        return bool(abs(claimed - a @ change) <= share / 10 * self.size)
 
     @cached_property
     def _differences(self) -> Differences:
-        single = getattr(self._call(self._xb), "dtype", None) == np.float32
-        return Differences(self.name, partial(self.each, k=0), self._xb, self._typical, single)
+        if len(self._xb) > MOST_COMPONENTS:
+            whose = ", of its own and not a parent's" if any(self._inherited.values()) else ""
+            raise ValueError(
+                f"{self.name} must be an object with tangent(x, dx) and adjoint(x, a){whose}: "
+                f"finite differences are used for up to {MOST_COMPONENTS} components, and got "
+                f"{len(self._xb)}. The ensemble filters need no derivatives"
+            )
+        if not self.is_repeatable():
+            raise trust.not_a_function(self.name)
+        at_the_start = partial(self.each, k=-self.first_step)
+        return Differences(at_the_start, self._xb, self._scales, self._precision, self.period)
 
     def jacobian(self, x: Array, k: int) -> Matrix:
         """The matrix of derivatives at ``x``: from the tangent, or failing that by differences."""
-        if hasattr(self._model, "tangent"):
-            return self._tangent(x, np.eye(len(x))).T
-        return self._differences(x)
+        if self._has("tangent", x, k):
+            return self._own_tangent(x, k, np.eye(len(x))).T
+        return self._differences(partial(self._each_repeatably, k=k), x)
+
+    def _tangent(self, x: Array, k: int, dx: Array) -> Array:
+        if self._has("tangent", x, k):
+            return self._own_tangent(x, k, dx)
+        return dx @ self.jacobian(x, k).T
 
     def at(self, x: Array, k: int) -> Linearisation:
         """The tangent and the adjoint at ``x``, with no matrix if the object has an adjoint."""
-        if hasattr(self._model, "adjoint"):
-            return Linearisation(partial(self._tangent, x), partial(self._adjoint, x))
+        if self._has("adjoint", x, k):
+            return Linearisation(partial(self._tangent, x, k), partial(self._own_adjoint, x, k))
         matrix = self.jacobian(x, k)
         return Linearisation(lambda dx: dx @ matrix.T, lambda a: a @ matrix)
 
-    @cached_property
-    def _affine(self) -> tuple[Array, Matrix, Matrix]:
-        """Offset, matrix and |matrix|, read off column by column; exact if it is linear."""
+    def _read_matrix(self, k: int) -> _Affine:
+        """Read the matrix off column by column, and refuse a function that it does not describe."""
         zero = np.zeros_like(self._typical)
-        offset = self(zero, 0)
-        blocks = []
-        for first in range(0, len(zero), 256):
+        offset, n, blocks = self(zero, k), len(zero), []
+        has_tangent = self._has("tangent", zero, k)
+        for first in range(0, n, 256):  # in blocks, as a large sparse matrix would not fit dense
             lengths = self._typical[first : first + 256, None]
-            probes = lengths * np.eye(len(lengths), len(zero), first)
-            has_tangent = hasattr(self._model, "tangent")
-            changes = self._tangent(zero, probes) if has_tangent else self.each(probes, 0) - offset
-            blocks.append(sparse.csr_array(changes / lengths))
-        matrix = sparse.vstack(blocks).T.tocsr()
-        if len(zero) < 50 or matrix.nnz > 0.1 * self.size * len(zero):
+            probes = lengths * np.eye(len(lengths), n, first)
+            if has_tangent:
+                blocks.append(self._own_tangent(zero, k, probes) / lengths)
+            else:
+                blocks.append((self.each(probes, k) - offset) / lengths)
+            if n >= 50:
+                blocks[-1] = sparse.csr_array(blocks[-1])
+        matrix: Matrix = sparse.vstack(blocks).T.tocsr() if n >= 50 else blocks[0].T
+        if n >= 50 and matrix.nnz > 0.1 * self.size * n:
             matrix = matrix.toarray()
-        affine = offset, matrix, abs(matrix)
-        for factor in (
-            1,
-            -1,
-            1e-3,
-            -1e-6,
-        ):  # small sizes too: to a vague B, x + sin(x) looks linear
-            x = factor * self._typical * np.linspace(0.37, 1.91, len(zero))
-            self._require_linear(x, self(x, 0), *affine)
+        affine, ramp = _Affine(offset, matrix, abs(matrix)), np.linspace(0.37, 1.91, n)
+        for factor in (1, -1, 1e-3, -1e-6):  # small sizes too: to a vague B, x + sin(x) is linear
+            x = factor * self._typical * ramp
+            self._require_linear(x, self(x, k), affine, k)
+        # Far from the origin, those tests are too coarse to see it bend on the scale of B.
+        x = self._xb + self._scales * ramp
+        dx, terms = x - self._xb, np.abs(offset) + affine.sizes @ np.abs(x)
+        allowed = 1e-3 * affine.sizes @ np.abs(dx) + self._precision.round_off * terms
+        if (np.abs(self(x, k) - self(self._xb, k) - matrix @ dx) > allowed).any():
+            raise self._not_linear(k)
         return affine
 
-    def _require_linear(
-        self, x: Array, value: Array, offset: Array, matrix: Matrix, sizes: Matrix
-    ) -> None:
-        terms = np.abs(offset) + sizes @ (np.abs(x) + 1e-4 * self._typical)
-        if not (np.abs(value - offset - matrix @ x) <= 1e-6 * terms).all():
-            fault = "is not linear"
-            if hasattr(self._model, "tangent"):
-                fault += ", or whose tangent does not match it"
-            raise ValueError(
-                f"{self.name} must be linear (a matrix times x, plus a constant) for this "
-                f"method; got a function that {fault}. The extended, unscented, ensemble and "
-                "variational methods take nonlinear ones"
-            )
+    @cached_property
+    def _constant_matrix(self) -> _Affine:
+        return self._read_matrix(0)
+
+    def _require_linear(self, x: Array, value: Array, affine: _Affine, k: int) -> None:
+        terms = np.abs(affine.offset) + affine.sizes @ (np.abs(x) + 1e-4 * self._typical)
+        if not (np.abs(value - affine.offset - affine.matrix @ x) <= 1e-6 * terms).all():
+            raise self._not_linear(k)
+
+    def _not_linear(self, k: int) -> ValueError:
+        if not self.is_repeatable(k):
+            return trust.not_a_function(self.name)
+        fault = "is not linear"
+        if self.varies:
+            fault += f" at k = {self.first_step + k}"
+        if "tangent" in self._inherited:
+            fault += ", or whose tangent does not match it"
+        return ValueError(
+            f"{self.name} must be linear (a matrix times x, plus a constant) for this method; "
+            f"got a function that {fault}. The extended, unscented, ensemble and variational "
+            "methods take nonlinear ones. One that changes with time must be a TimeVarying"
+        )
 
     def linear(self, x: Array, k: int) -> tuple[Array, Matrix]:
         """The value at ``x``, and the matrix. A function that is not linear is refused."""
-        affine, value = self._affine, self(x, k)
+        affine = self._read_matrix(k) if self.varies else self._constant_matrix
+        value = self(x, k)
         if all_finite(value):  # otherwise the caller reports a blow-up
-            self._require_linear(x, value, *affine)
-        return value, affine[1]
+            self._require_linear(x, value, affine, k)
+        return value, affine.matrix
 
 
 Operator = MatrixOperator | FunctionOperator

@@ -35,10 +35,12 @@ class RungeKutta(ABC):
     def __call__(self, x: ArrayLike) -> Array:
         """Advance a state ``(n,)`` or an ensemble ``(members, n)`` by ``dt``."""
         x, dt = as_states("x", x, self.n), self.dt
-        k1 = self._f(x)
-        k2 = self._f(x + dt / 2 * k1)
-        k3 = self._f(x + dt / 2 * k2)
-        k4 = self._f(x + dt * k3)
+        # `_f` skips the checks in `tendency`, but a subclass may have redefined that.
+        f = self._f if type(self).tendency is RungeKutta.tendency else self.tendency
+        k1 = f(x)
+        k2 = f(x + dt / 2 * k1)
+        k3 = f(x + dt / 2 * k2)
+        k4 = f(x + dt * k3)
         return x + dt / 6 * (k1 + 2 * (k2 + k3) + k4)
 
     def _stages(self, x: ArrayLike) -> tuple[Array, Array, Array, Array]:

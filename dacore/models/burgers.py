@@ -1,11 +1,13 @@
 """The viscous Burgers equation, steered by its initial state and by both of its ends."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dacore._core.arrays import Array, as_count, as_states, as_vector
+from dacore._core.operators import Operator, as_operator
 from dacore.models._runge_kutta import RungeKutta
 
 
@@ -95,6 +97,12 @@ class BurgersControl:
         initial, left, right = np.split(as_vector("x", x, self.n), [-2 * self.steps, -self.steps])
         return initial, left, right
 
+    @cached_property
+    def _step(self) -> Operator:
+        """The model, with derivatives that follow a subclass's own step."""
+        n = self.model.n
+        return as_operator("model", self.model, np.zeros(n), np.ones(n), n)
+
     def _grid(self, x: ArrayLike) -> Array:
         """A row for each time, with the control written round three of its edges."""
         u = np.zeros((self.steps + 1, self.model.n))
@@ -115,7 +123,7 @@ class BurgersControl:
         """The change in the run for a small change ``dx`` in the control."""
         u, du = self._run(x), self._grid(dx)
         for k in range(self.steps):
-            du[k + 1, 1:-1] = self.model.tangent(u[k], du[k])[1:-1]
+            du[k + 1, 1:-1] = self._step.at(u[k], k).tangent(du[k])[1:-1]
         return du[:, 1:-1].ravel()
 
     def adjoint(self, x: ArrayLike, a: ArrayLike) -> Array:
@@ -123,5 +131,5 @@ class BurgersControl:
         u, shape = self._run(x), (self.steps + 1, self.model.n - 2)
         au = np.pad(as_states("a", a, shape[0] * shape[1]).reshape(shape), [(0, 0), (1, 1)])
         for k in reversed(range(self.steps)):
-            au[k] += self.model.adjoint(u[k], np.concatenate([[0], au[k + 1, 1:-1], [0]]))
+            au[k] += self._step.at(u[k], k).adjoint(np.concatenate([[0], au[k + 1, 1:-1], [0]]))
         return np.concatenate([au[0, 1:-1], au[:-1, 0], au[:-1, -1]])

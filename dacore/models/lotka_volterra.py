@@ -1,5 +1,6 @@
 """Predators and their prey, with derivatives in the four rates as well as in the state."""
 
+import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,21 +63,27 @@ class LotkaVolterra:
 
     @property
     def augmented(self) -> RungeKutta:
-        """The same model for the state ``(u, v, α, β, γ, δ)``, with its tangent and adjoint."""
+        """The equations above for the state ``(u, v, α, β, γ, δ)``, with tangent and adjoint."""
         return _WithRates(self.dt)
 
     def __call__(self, x: ArrayLike, rates: ArrayLike | None = None) -> Array:
         """Advance a state or an ensemble by ``dt``, with these ``rates`` or the model's own."""
         rates = self.rates if rates is None else as_vector("rates", rates, 4)
-        return self.augmented(_join("x", x, rates))[..., :2]
+        return _WithRates(self.dt)(_join("x", x, rates))[..., :2]
+
+    def _step_with(self, x: Array, rates: Array) -> Array:
+        """A subclass's own step with other rates, for `augment`."""
+        other = copy.copy(self)
+        object.__setattr__(other, "rates", tuple(as_vector("parameters", rates, 4).tolist()))
+        return other(x)
 
     def tangent(self, x: ArrayLike, dx: ArrayLike) -> Array:
         """``M dx``, for the step that starts at ``x``."""
-        return self.augmented.tangent(_join("x", x, self.rates), _join("dx", dx, 0))[..., :2]
+        return _WithRates(self.dt).tangent(_join("x", x, self.rates), _join("dx", dx, 0))[..., :2]
 
     def adjoint(self, x: ArrayLike, a: ArrayLike) -> Array:
         """``Mᵀ a``, for the step that starts at ``x``."""
-        return self.augmented.adjoint(_join("x", x, self.rates), _join("a", a, 0))[..., :2]
+        return _WithRates(self.dt).adjoint(_join("x", x, self.rates), _join("a", a, 0))[..., :2]
 
 
 def _join(name: str, x: ArrayLike, rates: ArrayLike) -> Array:

@@ -37,6 +37,7 @@ class Cycle:
         self.name, self.progress, self.is_cycled = name, progress, window is not None
         self.window = Window(system, system.observations(y), checkpoint)
         self.spans = _spans(self.window.end, window, shift)
+        system.require_repeatable(steps=self.window.end)
 
     def analyse(
         self, search: _Search, *, covariance: bool, variance: bool = False, weak: bool = False
@@ -117,7 +118,8 @@ def _analyse(
             fields["mean"][k] = fields["forecast"][k] = x
             fields["innovation"][k] = np.nan
         if R := window.R(k):
-            fields["innovation"][k] = d = window.y[k] - window.system.H(x, k)
+            d = window.system.difference(window.y[k], window.system.H(x, k))
+            fields["innovation"][k] = d
             if not all_finite(d[R.seen]):
                 raise BlowUpError(k, None)
     minimum = search(control)

@@ -56,7 +56,7 @@ class Window:
         R = self.R(k)
         if R is None:
             return np.empty(0)
-        r = R.whiten((self.system.H(x, k) - self.y[k])[R.seen])
+        r = R.whiten(self.system.difference(self.system.H(x, k), self.y[k])[R.seen])
         if not math.isfinite(r @ r):
             raise BlowUpError(k, None)
         return r

@@ -8,7 +8,7 @@ from collections import deque
 
 import numpy as np
 
-from dacore._core.arrays import Array, Function, as_vector
+from dacore._core.arrays import Array, Function
 from dacore._core.forms import Numbers, ObservationsLike
 from dacore._core.system import system_of
 from dacore.problem import Problem
@@ -40,18 +40,18 @@ class Misfit:
     """
 
     def __init__(self, problem: Problem, y: ObservationsLike, *, checkpoint: bool = False) -> None:
-        system = system_of(problem)
-        self._n, self._window = problem.n, Window(system, system.observations(y), checkpoint)
+        self._system = system = system_of(problem)
+        self._window = Window(system, system.observations(y), checkpoint)
 
     @np.errstate(all="ignore")
     def __call__(self, x0: Numbers) -> float:
         """``Jo``, from one forward run."""
-        return self._window.cost(as_vector("x0", x0, self._n))
+        return self._window.cost(self._system.state("x0", x0))
 
     @np.errstate(all="ignore")
     def value_and_gradient(self, x0: Numbers) -> tuple[float, Array]:
         """``Jo`` and its gradient, from one forward run and one adjoint run."""
-        sweep = self._window.adjoint_sweep(as_vector("x0", x0, self._n), None)
+        sweep = self._window.adjoint_sweep(self._system.state("x0", x0), None)
         _, cost, gradient = deque(sweep, maxlen=1).pop()
         return cost, gradient
 
@@ -62,5 +62,5 @@ class Misfit:
     @np.errstate(all="ignore")
     def sensitivity(self, x0: Numbers) -> Array:
         """Every ``a[k]``, as ``(steps + 1, n)``: how ``Jo`` answers a nudge at each time."""
-        sweep = self._window.adjoint_sweep(as_vector("x0", x0, self._n), None)
+        sweep = self._window.adjoint_sweep(self._system.state("x0", x0), None)
         return np.array([a for _, _, a in sweep][::-1])
