@@ -5,6 +5,7 @@ that runs it. A handler imports its own code, so no command needs the packages o
 """
 
 import argparse
+import codecs
 import contextlib
 import io
 import math
@@ -84,7 +85,8 @@ def _check(parser: argparse.ArgumentParser) -> _Handler:
 
 def _grade(parser: argparse.ArgumentParser) -> _Handler:
     parser.epilog = (
-        "Run it again to resume, to add late work, or to bring in marks given in Formgrader."
+        "Run it again to resume, to add late work, or to bring in marks given by hand. DIR "
+        "remembers each lab's --roster, --column, --late and --pattern."
     )
     parser.add_argument("lab", metavar="LAB", help="a lab's name (lab1-string, lab1)")
     parser.add_argument(
@@ -94,11 +96,12 @@ def _grade(parser: argparse.ArgumentParser) -> _Handler:
         metavar="SUBMISSIONS",
         help="a folder or a zip, with a folder or a file for each student",
     )
+    parser.add_argument("--out", type=Path, metavar="DIR", help="a new folder, or one used before")
     parser.add_argument(
-        "--out", required=True, type=Path, metavar="DIR", help="a new folder, or one used before"
+        "--demo", action="store_true", help="in place of SUBMISSIONS, play through a sample class"
     )
     parser.add_argument(
-        "--demo", action="store_true", help="in place of SUBMISSIONS, make a class of samples"
+        "--dry-run", action="store_true", help="show who was found; run and write nothing"
     )
     parser.add_argument(
         "--jobs",
@@ -107,20 +110,72 @@ def _grade(parser: argparse.ArgumentParser) -> _Handler:
         help="students at a time (default: one for each core)",
     )
     _add_limits(parser)
+    _add_class_options(parser)
 
     def run(args: argparse.Namespace) -> int:
-        if args.demo == bool(args.submissions):
+        own = [args.submissions, args.roster, args.late, args.student, args.pattern, *args.use]
+        if args.demo and (args.dry_run or any(own)):
+            parser.error("--demo makes its own class: give it only LAB and --out")
+        if not (args.demo or args.submissions or args.out and args.out.expanduser().exists()):
             parser.error("give either SUBMISSIONS, straight after LAB, or --demo")
+        if args.student is not None and not args.submissions:
+            parser.error("--student needs SUBMISSIONS: that student's file or folder")
+        if not (args.out or args.dry_run):
+            parser.error("the following arguments are required: --out")
         require("ipykernel", "jupyter_client", "psutil", "nbgrader")
-        from dacore.course._grading.command import grade
+        from dacore.course._grading.command import dry_run, grade
+        from dacore.course._grading.demo import demo
+        from dacore.course._grading.options import Options
         from dacore.course._labs.running.kernel import Limits
 
-        source = args.submissions.expanduser() if args.submissions else None
-        jobs = math.ceil(args.jobs) if args.jobs else None
-        limits = Limits(args.timeout, args.memory)
-        return grade(args.lab, source, args.out.expanduser(), limits, jobs)
+        options = Options(
+            Limits(args.timeout, args.memory),
+            source=args.submissions and args.submissions.expanduser(),
+            jobs=args.jobs and math.ceil(args.jobs),
+            roster=args.roster and args.roster.expanduser(),
+            column=args.column,
+            late=args.late and args.late.expanduser(),
+            pattern=args.pattern,
+            encoding=args.encoding or "",
+            student=args.student,
+            use=args.use,
+            auto_only=args.auto_only,
+        )
+        command = dry_run if args.dry_run else demo if args.demo else grade
+        return command(args.lab, options, args.out and args.out.expanduser())
 
     return run
+
+
+def _add_class_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("whose work it is").add_argument
+    add(
+        "--roster",
+        type=Path,
+        metavar="FILE",
+        help="Moodle's grading worksheet, Canvas's gradebook export, or a class list",
+    )
+    add(
+        "--pattern",
+        help="how to read a path, with {id}, {name}, {time} and *, as in 'lab1-{id}.ipynb'",
+    )
+    add("--student", metavar="NAME", help="all of SUBMISSIONS is this student's, as from an e-mail")
+    add("--encoding", type=_encoding, help="of the names in a zip made on Windows, such as cp932")
+    add = parser.add_argument_group("what counts, and what is uploaded").add_argument
+    add(
+        "--use",
+        action="append",
+        default=[],
+        metavar="STUDENT[=N]",
+        help="count version N, or accept the one that counts now; may be repeated",
+    )
+    add("--late", type=Path, metavar="FILE", help="due dates, a penalty by the day and extensions")
+    add("--column", metavar="TITLE", help="this lab's assignment in a Canvas export")
+    add(
+        "--auto-only",
+        action="store_true",
+        help="upload the marks from the tests, out of their own maximum",
+    )
 
 
 def _release(parser: argparse.ArgumentParser) -> _Handler:
@@ -171,6 +226,13 @@ def _positive(text: str) -> float:
         if 0 < float(text) < math.inf:
             return float(text)
     raise argparse.ArgumentTypeError(f"expected a positive number; got {text}")
+
+
+def _encoding(name: str) -> str:
+    with contextlib.suppress(LookupError):
+        "".encode(name)
+        return codecs.lookup(name).name
+    raise argparse.ArgumentTypeError(f"expected an encoding, such as cp850 or cp932; got {name}")
 
 
 def _parser() -> argparse.ArgumentParser:

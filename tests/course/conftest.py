@@ -4,14 +4,20 @@ import copy
 import csv
 import json
 import shutil
+from contextlib import nullcontext
 
 import nbformat
 import pytest
+from nbgrader.api import Gradebook
 
+from dacore.course._grading import batch, command
+from dacore.course._grading.marks import gradebook
 from dacore.course._grading.samples import sample_notebook
 from dacore.course._labs.lab import load_lab
 from dacore.course._labs.notebooks.manifest import make_manifest
+from dacore.course._labs.running.sandbox import Sandbox
 from dacore.course.cli import main
+from downloads import UNDATED, zipped
 from places import ROOT
 
 DOUBLE_TEST = """from dacore.teaching import Check
@@ -133,7 +139,26 @@ class Course:
         with pytest.MonkeyPatch.context() as patch:
             patch.chdir(self.root)
             patch.setenv("HOME", str(self.root.parent / "home"))
-            return main(["grade", lab, source, "--out", out, *arguments])
+            return main(["grade", lab, *filter(None, [source]), "--out", out, *arguments])
+
+    def hand_in(self, files, *arguments, name="download.zip", date=UNDATED, **options):
+        """Grade a zip of these files, and return the rows of lab 8."""
+        self.write({name: zipped(files, date)})
+        assert self.grade(*arguments, source=name, **options) == 0
+        return self.rows()
+
+    def mark(self, student, name, score, comment=None, lab="lab8-tiny"):
+        """What Formgrader does."""
+        with Gradebook(f"sqlite:///{self.root}/marks/gradebook.db", "data-assimilation") as book:
+            grade = book.find_grade(name, lab, lab, student)
+            grade.manual_score, grade.needs_manual_grade = score, False
+            if comment:
+                book.find_comment(name, lab, lab, student).manual_comment = comment
+            book.db.commit()
+
+    def table(self, name):
+        with (self.root / "marks" / name).open(encoding="utf-8-sig", newline="") as file:
+            return list(csv.DictReader(file))
 
     def rows(self, lab="lab8-tiny", name="marks/grades.csv"):
         with (self.root / name).open(encoding="utf-8-sig", newline="") as file:
@@ -143,3 +168,46 @@ class Course:
 @pytest.fixture(scope="module")
 def course(tmp_path_factory):
     return Course(tmp_path_factory.mktemp("grading") / "course")
+
+
+@pytest.fixture(scope="session")
+def remembered(tmp_path_factory):
+    """What is slow to make: each notebook's run, an empty gradebook, and compiled modules."""
+    return {"runs": {}, "folder": tmp_path_factory.mktemp("remembered")}
+
+
+@pytest.fixture
+def term(remembered, tmp_path, monkeypatch):
+    """A new course. A notebook runs on a real kernel the first time that any test grades it."""
+    execute, connect, folder = batch.execute, gradebook._connect, remembered["folder"]
+
+    def execute_once(cells, setting, full_tests):
+        key = repr((cells, full_tests))
+        if key not in remembered["runs"]:
+            remembered["runs"][key] = execute(cells, setting, full_tests)
+        return remembered["runs"][key]
+
+    def connect_to_a_copy(path, course_id):
+        if not path.exists():
+            if not (folder / "empty.db").exists():
+                connect(folder / "empty.db", course_id).close()
+            shutil.copy(folder / "empty.db", path)
+        return connect(path, course_id)
+
+    monkeypatch.setattr(batch, "execute", execute_once)
+    monkeypatch.setattr(batch, "_cache_folder", lambda: nullcontext(folder))
+    monkeypatch.setattr(gradebook, "_connect", connect_to_a_copy)
+    monkeypatch.setattr(command, "find_sandbox", lambda private: (Sandbox(), None))
+    return Course(tmp_path / "course")
+
+
+@pytest.fixture
+def works(term):
+    """Versions of lab 8. The tests give `right` and `other` 8, and `wrong` and `half` 4."""
+    return {
+        "right": term.work(),
+        "other": term.work().answer("double", "return x + x").set("why", "Another answer."),
+        "wrong": term.work().answer("double", "return x + 2"),
+        "half": term.work().set("scale", "").set("why", ""),
+        "blank": json.dumps(sample_notebook(term.lab, 0)).encode(),
+    }

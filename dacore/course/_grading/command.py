@@ -1,75 +1,81 @@
-"""`dacore grade`: from a folder or a zip of submissions to marks, feedback and a gradebook."""
+"""`dacore grade`: from a platform's download to marks, feedback and the files to upload."""
 
-import json
+import errno
 import os
 import sys
 import textwrap
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import psutil
 
+from dacore.course._grading import console
 from dacore.course._grading.batch import Batch
-from dacore.course._grading.intake.students import find_submissions
-from dacore.course._grading.marks.folder import Folder, keep_apart, open_folder, write
+from dacore.course._grading.marks.folder import Folder, keep_apart, look_at_folder, open_folder
 from dacore.course._grading.marks.gradebook import open_gradebook
-from dacore.course._grading.marks.results import Result, read_results
-from dacore.course._grading.reports.feedback import write_feedback
-from dacore.course._grading.reports.summary import write_summary
-from dacore.course._grading.reports.table import write_table
-from dacore.course._grading.samples import write_samples
-from dacore.course._labs.lab import Exercise, load_lab
-from dacore.course._labs.notebooks.manifest import read_manifests
+from dacore.course._grading.options import Options
+from dacore.course._grading.plan import Plan, make_plan
+from dacore.course._grading.reports.publish import write_reports
+from dacore.course._grading.take_in import take_in
+from dacore.course._labs.lab import load_lab
 from dacore.course._labs.running.kernel import Limits, Setting
 from dacore.course._labs.running.sandbox import Sandbox, find_sandbox
 from dacore.course._shared.material import current_checkout
 from dacore.course._shared.tools import CourseError
 
 
-def grade(name: str, source: Path | None, out: Path, limits: Limits, jobs: int | None) -> int:
-    """Grade the submissions in ``source`` or, with none, a class of samples."""
+def grade(name: str, options: Options, out: Path) -> int:
+    """Take in the submissions, if there are any, and bring the folder up to date."""
+    plan = _plan(name, options, out)
+    lab = plan.lab
+    with _resumable(), open_folder(out) as folder:
+        private = [current_checkout(), folder.root, options.source, options.roster, options.late]
+        setting = Setting(options.limits, _sandbox(list(filter(None, private))), lab.path.parent)
+        with open_gradebook(folder, lab) as gradebook:
+            folder.save_exercises(lab.name, lab.exercises)
+            take_in(plan, folder, gradebook)
+            batch = Batch(lab, folder, gradebook, setting)
+            count = batch.grade(options.jobs or _jobs(options.limits))
+            reports = write_reports(folder, gradebook, lab.name)
+    console.print_reports(reports, folder.root, lab.name, count)
+    return 0
+
+
+def dry_run(name: str, options: Options, out: Path | None) -> int:
+    """Show who was found. With ``out``, also show what is new to that folder."""
+    with TemporaryDirectory() as empty:
+        out = out or Path(empty)
+        console.print_dry_run(_plan(name, options, out), Folder(out.resolve()))
+    return 0
+
+
+def _plan(name: str, options: Options, out: Path) -> Plan:
     checkout = current_checkout()
     lab = load_lab(checkout, name)
-    if source:
-        keep_apart(out, source)
-        submissions = find_submissions(source, lab.name)
-    with open_folder(out) as folder:
-        if source is None:
-            source = folder.root / "samples" / lab.name
-            if folder.labs() and not source.parent.exists():
-                raise CourseError(f"{out} holds real marks. Name another folder for the samples")
-            write_samples(lab, source)
-            submissions = find_submissions(source, lab.name)
-        print(f"Found {len(submissions)} submission(s) in {source}", flush=True)
-        sandbox = _sandbox([checkout, source, folder.root])
-        with open_gradebook(folder, lab) as gradebook:
-            _save_exercises(folder, lab.name, lab.exercises)
-            setting = Setting(limits, sandbox, lab.path.parent)
-            batch = Batch(lab, read_manifests(checkout), folder, gradebook, setting)
-            try:
-                count = batch.grade(submissions, jobs or _jobs(limits))
-            except KeyboardInterrupt:
-                print("\nStopped. Run the same command to carry on.", file=sys.stderr)
-                raise
-            results = {
-                other: read_results(folder, gradebook, other, _load_exercises(folder, other))
-                for other in folder.labs()
-            }
-        table = write_table(folder.root, results)
-        write_feedback(folder, lab.name, results[lab.name])
-        summary = write_summary(folder.root, lab, results[lab.name])
-    _report(results[lab.name], count)
-    print(
-        f"Marks:    {table}\nSummary:  {summary}\nFeedback: {folder.root / 'feedback' / lab.name}"
-    )
-    if waiting := sum(not r.reason and r.total(manual=True) is None for r in results[lab.name]):
-        print(
-            f"\n{waiting} notebook(s) have written answers to mark. In {folder.root}, run\n"
-            f"  {_quoted(sys.executable)} -m jupyterlab\n"
-            "and choose Nbgrader > Formgrader > Manual Grading. Then run this command again."
-        )
-    return 0
+    others = sorted(path.name for path in (checkout / "solutions").iterdir() if path.is_dir())
+    labs = list(dict.fromkeys([lab.name, *others]))
+    if options.source:
+        keep_apart(out, options.source)
+    plan = make_plan(lab, labs, options, look_at_folder(out))
+    console.print_plan(plan)
+    return plan
+
+
+@contextmanager
+def _resumable() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        print("\nStopped. Run the same command to carry on.", file=sys.stderr)
+        raise
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        raise CourseError(
+            f"the disk is full ({error}). Make room, and run the same command to carry on"
+        ) from None
 
 
 def _sandbox(private: Sequence[Path]) -> Sandbox:
@@ -89,30 +95,3 @@ def _jobs(limits: Limits) -> int:
     """One kernel for each core, and no more than could all reach the memory limit."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return max(1, min(cores or 1, psutil.virtual_memory().total // limits.bytes))
-
-
-def _save_exercises(folder: Folder, lab: str, exercises: Sequence[Exercise]) -> None:
-    content = json.dumps([asdict(exercise) for exercise in exercises], indent=1)
-    write(folder.root / "records" / f"{lab}.json", content.encode())
-
-
-def _load_exercises(folder: Folder, lab: str) -> list[Exercise]:
-    """As they were when that lab was last graded, whatever solutions/ now holds."""
-    content = (folder.root / "records" / f"{lab}.json").read_bytes()
-    return [Exercise(**exercise) for exercise in json.loads(content)]
-
-
-def _report(results: Sequence[Result], count: int) -> None:
-    failed = [result for result in results if result.reason]
-    print(
-        f"\n{len(results) - len(failed)} graded, {len(failed)} not graded; {count} run this time."
-    )
-    for result in results:
-        reviews = [note for note in result.notes if note.startswith("REVIEW")]
-        for note in filter(None, [result.reason, *reviews]):
-            line = "".join(filter(str.isprintable, f"{result.record.student}: {note}"))
-            print(textwrap.fill(line, 100, initial_indent="  - ", subsequent_indent="    "))
-
-
-def _quoted(path: str) -> str:
-    return f'"{path}"' if " " in path else path

@@ -1,12 +1,20 @@
-"""A small class of sample submissions, made from any lab's solution."""
+"""Sample notebooks, made from any lab's solution, and the files that Moodle would put them in."""
 
+import csv
+import io
 import json
 import re
-from pathlib import Path
+import zipfile
+from collections.abc import Mapping
+from datetime import datetime
 from typing import Any
 
-from dacore.course._grading.marks.folder import write
 from dacore.course._labs.lab import Lab
+
+_WORKSHEET = (
+    "Identifier,Full name,Email address,Status,Grade,Maximum Grade,Grade can be changed,"
+    "Last modified (submission),Last modified (grade),Feedback comments"
+)
 
 
 def sample_notebook(lab: Lab, solved: float = 1) -> dict[str, Any]:
@@ -29,23 +37,44 @@ def sample_notebook(lab: Lab, solved: float = 1) -> dict[str, Any]:
     return notebook
 
 
-def write_samples(lab: Lab, folder: Path) -> None:
-    complete, mistaken, crashing = (sample_notebook(lab) for _ in range(3))
-    for cell in _answers(mistaken)[:1]:
-        cell["source"] = re.sub(r"(?m)^    return (.+)$", r"    return -(\1)", cell["source"])
-    for cell in _answers(crashing)[:1]:
-        cell["source"] = "import os\n\nos._exit(1)"
-    files = {
-        f"Sample A, complete/{lab.name}.ipynb": json.dumps(complete),
-        f"Sample B, half done/{lab.name}.ipynb": json.dumps(sample_notebook(lab, 0.5)),
-        f"Sample C, wrong sign/Copy of {lab.name} (1).ipynb": json.dumps(mistaken),
-        "Sample D, crash.ipynb": json.dumps(crashing),
-        "Sample E, cut short.ipynb": json.dumps(complete)[:500],
-    }
-    for name, text in files.items():
-        write(folder / name, text.encode())
+def with_wrong_sign(lab: Lab) -> dict[str, Any]:
+    """Complete, but for a minus sign in the first function."""
+    notebook = sample_notebook(lab)
+    cell = _first_function(notebook)
+    cell["source"] = re.sub(r"(?m)^    return (.+?)( +#.*)?$", r"    return -(\1)", cell["source"])
+    return notebook
 
 
-def _answers(notebook: dict[str, Any]) -> list[dict[str, Any]]:
+def with_crash(lab: Lab) -> dict[str, Any]:
+    notebook = sample_notebook(lab)
+    _first_function(notebook)["source"] = "import os\n\nos._exit(1)"
+    return notebook
+
+
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    """With no dates, like a download that says nothing of when work was handed in."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, content in files.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
+
+
+def worksheet(times: Mapping[tuple[str, int], datetime | None], maximum: float = 20) -> bytes:
+    """Moodle's grading worksheet, for students given by name and number."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(_WORKSHEET.split(","))
+    for (name, number), time in times.items():
+        email = f"{name.lower().replace(' ', '.')}@example.org"
+        status = "Submitted for grading" if time else "No submission"
+        when = f"{time:%A}, {time.day} {time:%B %Y, %I:%M %p}" if time else "-"
+        marks = ["", f"{maximum:.2f}", "Yes", when, "-", ""]
+        writer.writerow([f"Participant {number}", name, email, status, *marks])
+    return text.getvalue().encode("utf-8-sig")
+
+
+def _first_function(notebook: dict[str, Any]) -> dict[str, Any]:
     code = [cell for cell in notebook["cells"] if cell["cell_type"] == "code"]
-    return [cell for cell in code if cell["metadata"].get("nbgrader", {}).get("solution")]
+    answers = [cell for cell in code if cell["metadata"].get("nbgrader", {}).get("solution")]
+    return next((cell for cell in answers if "\n    return " in cell["source"]), answers[-1])

@@ -10,14 +10,16 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from nbgrader.api import Gradebook
 
 from dacore.course._grading import batch
 from dacore.course._grading.marks.folder import open_folder
-from dacore.course._grading.reports import table
+from dacore.course._grading.reports import sheets
 from dacore.course._labs.running.sandbox import Sandbox, find_sandbox
 from dacore.course.cli import main
+from downloads import moodle_imports
 from places import ROOT
+
+pytestmark = pytest.mark.slow
 
 LAB = "lab8-tiny"
 LIMITS = ("--timeout", "2", "--memory", "0.3", "--jobs", "2")
@@ -101,16 +103,6 @@ def page(course, student):
 
 def notebook(course, student):
     return nbformat.read(course.root / "marks" / "autograded" / student / LAB / f"{LAB}.ipynb", 4)
-
-
-def mark_by_hand(course, student, name, score, comment=None):
-    """What Formgrader does."""
-    with Gradebook(f"sqlite:///{course.root}/marks/gradebook.db", "data-assimilation") as book:
-        grade = book.find_grade(name, LAB, LAB, student)
-        grade.manual_score, grade.needs_manual_grade = score, False
-        if comment:
-            book.find_comment(name, LAB, LAB, student).manual_comment = comment
-        book.db.commit()
 
 
 @pytest.mark.parametrize(
@@ -199,8 +191,8 @@ def test_formgrader_gets_a_valid_notebook_with_no_script(graded):
 
 
 def test_running_again_runs_nobody_and_brings_in_manual_marks(again, capsys, monkeypatch):
-    mark_by_hand(again, "pasted", "why", 2.5, "<b>Nearly</b>")
-    mark_by_hand(again, "crash", "double-test", 1)
+    again.mark("pasted", "why", 2.5, "<b>Nearly</b>")
+    again.mark("crash", "double-test", 1)
     before = again.rows()
     shutil.rmtree(again.root / "class" / "Zoë Colab")
     monkeypatch.setattr(shutil, "which", lambda name: None)
@@ -213,14 +205,14 @@ def test_running_again_runs_nobody_and_brings_in_manual_marks(again, capsys, mon
 
 
 def test_resubmissions_survive_an_interruption_and_keep_fair_manual_marks(again, monkeypatch):
-    mark_by_hand(again, "pasted", "why", 1)
-    mark_by_hand(again, "skipped", "why", 2)
+    again.mark("pasted", "why", 1)
+    again.mark("skipped", "why", 2)
     again.write({"pasted.ipynb": again.work(), "skipped.ipynb": again.work()}, "class")
     store, stored = batch.Batch._store, []
 
-    def store_then_interrupt(self, record, *rest):
-        store(self, record, *rest)
-        stored.append(record.student)
+    def store_then_interrupt(self, outcome):
+        store(self, outcome)
+        stored.append(outcome.student)
         if len(stored) == 1:
             raise KeyboardInterrupt
 
@@ -234,7 +226,7 @@ def test_resubmissions_survive_an_interruption_and_keep_fair_manual_marks(again,
 
 
 def test_a_lab_that_gains_a_test_is_graded_again_with_manual_marks_kept(again):
-    mark_by_hand(again, "skipped", "why", 2)
+    again.mark("skipped", "why", 2)
     for path in (again.root / "marks" / "records" / LAB).iterdir():
         if path.stem != "skipped":
             path.unlink()
@@ -272,7 +264,7 @@ def test_a_second_lab_shares_the_folder(again):
 
 
 def test_an_edited_or_open_table_is_not_lost(again, monkeypatch):
-    marks, write = again.root / "marks", table.write
+    marks, write = again.root / "marks", sheets.write
     (marks / "grades.csv").write_text("my own marks")
 
     def locked(path, content):
@@ -280,7 +272,7 @@ def test_an_edited_or_open_table_is_not_lost(again, monkeypatch):
             raise PermissionError
         write(path, content)
 
-    monkeypatch.setattr(table, "write", locked)
+    monkeypatch.setattr(sheets, "write", locked)
     assert again.grade(*LIMITS) == 0
     assert next(marks.glob("grades-edited-*.csv")).read_text() == "my own marks"
     assert len(again.rows(name=next(marks.glob("grades-new-*.csv")))) == 11
@@ -304,8 +296,10 @@ def test_a_folder_that_is_foreign_or_in_use_is_left_alone(again, capsys, out, me
 def test_the_demonstration_grades_a_real_lab(graded, tmp_path, monkeypatch):
     monkeypatch.chdir(ROOT)
     assert main(["grade", "lab0", "--demo", "--out", str(tmp_path)]) == 0
-    rows = graded.rows("lab0-blue", Path(tmp_path, "grades.csv")).values()
-    complete, *damaged, cut = (row["auto_score"] for row in rows)
-    assert {complete} == {row["auto_max"] for row in rows} and cut == ""
-    assert len(damaged) == 3 and all(0 < float(score) < float(complete) for score in damaged)
+    a, b, c, d, e, f, g = graded.rows("lab0-blue", Path(tmp_path, "grades.csv")).values()
+    assert a["auto_score"] == c["auto_score"] == a["auto_max"] and c["version"] == "2"
+    assert all(0 < float(row["auto_score"]) < float(a["auto_max"]) for row in (b, d, f))
+    assert (e["status"], g["status"], f["late_penalty"]) == ("not graded", "missing", "20")
+    marks, pages = moodle_imports(tmp_path / "upload" / "lab0-blue")
+    assert marks.keys() == pages.keys() == {101, 102, 103, 106} and marks[101] == marks[103] == 20
     assert "Nobody made a mistake" not in (tmp_path / "summary-lab0-blue.html").read_text("utf-8")

@@ -13,18 +13,25 @@ from functools import partial
 from pathlib import Path
 from typing import IO
 
+from dacore.course._grading.intake.code_pages import member_names
 from dacore.course._labs.notebooks.reading import Unreadable
 
 LARGEST_FILE = 100 * 10**6
 LARGEST_ZIP = 4 * 10**9  # unpacked
 MOST_ENTRIES = 100_000
 _LITTER = {"__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini", "site-packages"}
+_WORK = (".ipynb", ".ipynb.txt", ".json", ".zip")
+_BLANK = b" \t\r\n\0\xef\xbb\xbf\xfe\xff"  # white space, and byte-order marks
+_UNDATED = 1980  # the year that a zip gives to a file with no date
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A file or, with no ``open``, a folder or a link. ``parts`` is its path."""
+    """A file or, with no ``open``, a folder or a link. ``parts`` is its path.
+
+    ``modified`` is when the file was saved or zipped, which says nothing of when it was handed in.
+    """
 
     parts: tuple[str, ...]
     open: Callable[[], IO[bytes]] | None = None
@@ -33,6 +40,17 @@ class Entry:
     @property
     def name(self) -> str:
         return "/".join(self.parts)
+
+    @property
+    def could_be_work(self) -> bool:
+        return self.open is not None and self.name.lower().endswith(_WORK)
+
+    def starts_like_json(self) -> bool:
+        try:
+            with self.open() if self.open else io.BytesIO() as file:
+                return file.read(100).lstrip(_BLANK).startswith(b"{")
+        except (*_ZIP_ERRORS, Unreadable):
+            return False
 
     def read(self) -> bytes:
         if self.open is None:
@@ -62,8 +80,13 @@ def folder_entries(root: Path) -> list[Entry]:
     return sorted(entries, key=lambda entry: entry.parts)
 
 
-def zip_entries(source: Path | bytes, prefix: tuple[str, ...] = ()) -> list[Entry]:
-    """Refuse a dangerous zip from its table of contents alone."""
+def read_zip(
+    source: Path | bytes, prefix: tuple[str, ...] = (), encoding: str = ""
+) -> tuple[list[Entry], str]:
+    """The files, and the code page of their names if one was needed.
+
+    A dangerous zip is refused from its table of contents alone.
+    """
     try:
         archive = zipfile.ZipFile(io.BytesIO(source) if isinstance(source, bytes) else source)
     except _ZIP_ERRORS:
@@ -74,19 +97,20 @@ def zip_entries(source: Path | bytes, prefix: tuple[str, ...] = ()) -> list[Entr
     if sum(member.file_size for member in members) > LARGEST_ZIP:
         raise Unreadable(f"would unpack to more than {LARGEST_ZIP / 1e9:g} GB")
     entries = []
-    for member in members:
-        name = _member_name(member)
+    names, encoding = member_names(members, encoding)
+    for member, name in zip(members, names, strict=True):
         parts = tuple(part for part in name.split("/") if part not in ("", "."))
         if ".." in parts or re.match(r"/|[A-Za-z]:", name):
             raise Unreadable(f"holds a path that leads outside it ({name!r})")
         clean = next((i for i, part in enumerate(parts) if _is_litter(part)), len(parts))
         is_link = stat.S_ISLNK(member.external_attr >> 16)
         if clean == len(parts) and not (name.endswith("/") or is_link):
-            modified = time.mktime((*member.date_time, 0, 0, -1))
+            is_dated = member.date_time[0] > _UNDATED
+            modified = time.mktime((*member.date_time, 0, 0, -1)) if is_dated else 0
             entries.append(Entry(prefix + parts, partial(_open, archive, member), modified))
         elif clean:  # a student with nothing but litter still gets a row
             entries.append(Entry(prefix + parts[:clean]))
-    return sorted(entries, key=lambda entry: entry.parts)
+    return sorted(entries, key=lambda entry: entry.parts), encoding
 
 
 def _open(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> IO[bytes]:
@@ -103,14 +127,6 @@ def _chunks(file: IO[bytes]) -> Iterator[bytes]:
         if size > LARGEST_FILE:
             raise Unreadable(f"is larger than {LARGEST_FILE / 1e6:g} MB")
         yield chunk
-
-
-def _member_name(member: zipfile.ZipInfo) -> str:
-    name = member.filename.replace("\\", "/")
-    try:  # macOS writes UTF-8 without saying so
-        return name if member.flag_bits & 0x800 else name.encode("cp437").decode()
-    except UnicodeError:
-        return name
 
 
 def _is_litter(name: str) -> bool:

@@ -2,8 +2,9 @@
 
 import json
 import os
-from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from sqlalchemy.exc import DatabaseError
 from sqlalchemy.orm import object_session
 
 from dacore.course._grading.marks.folder import Folder, write
+from dacore.course._grading.marks.record import Given, Record
 from dacore.course._labs.lab import Lab
 from dacore.course._shared.tools import CourseError, environment
 
@@ -45,40 +47,75 @@ def open_gradebook(folder: Folder, lab: Lab) -> Iterator[api.Gradebook]:
         write(config, _CONFIG.format(course_id=course_id).encode())
     if not path.exists():
         unfinished = path.with_name(".gradebook.writing")
-        unfinished.unlink(missing_ok=True)
-        with patch.dict(os.environ, environment()):  # nbgrader looks for `alembic` on PATH
+        for left in folder.root.glob(f"{unfinished.name}*"):  # with its journal
+            left.unlink()
+        with _errors_of(path), patch.dict(os.environ, environment()):  # for `alembic`, on PATH
             _connect(unfinished, course_id).close()
         unfinished.rename(path)
-    try:
+    with _errors_of(path), _connect(path, course_id) as gradebook:
+        _complete_all(folder, gradebook)
+        _register(gradebook, lab)
+        write(folder.root / "source" / lab.name / lab.path.name, lab.path.read_bytes())
+        yield gradebook
+
+
+@contextmanager
+def existing_gradebook(folder: Folder) -> Iterator[api.Gradebook]:
+    """The gradebook as it stands, for work that needs no lab from solutions/."""
+    path = folder.root / "gradebook.db"
+    if not path.exists():
+        raise CourseError(f"{folder.root} holds no marks. Run `dacore grade` first")
+    with _errors_of(path):
+        with closing(sqlite3.connect(path)) as connection:
+            (course_id,) = connection.execute("SELECT id FROM course").fetchone()
         with _connect(path, course_id) as gradebook:
-            _register(gradebook, lab)
-            write(folder.root / "source" / lab.name / lab.path.name, lab.path.read_bytes())
             yield gradebook
-    except DatabaseError as error:
-        raise CourseError(f"cannot use {path}: {error.orig}") from None
 
 
-def save_marks(
-    gradebook: api.Gradebook,
-    lab: Lab,
-    student: str,
-    scores: Mapping[str, float],
-    answered: Collection[str],
-    changed: Collection[str],
-) -> None:
-    """Store the tests' scores. A manual mark stays, but waits for review if its work changed."""
-    gradebook.update_or_create_student(student)
+def save_marks(folder: Folder, gradebook: api.Gradebook, lab: str, record: Record) -> None:
+    """Make the change that is pending in a saved record. Making it twice does no harm."""
+    if (pending := record.pending) is None:
+        return
+    gradebook.update_or_create_student(record.student)
     with gradebook.db.no_autoflush:  # or SQLAlchemy warns of how nbgrader adds a submission
-        (notebook,) = gradebook.update_or_create_submission(lab.name, student).notebooks
+        (notebook,) = gradebook.update_or_create_submission(lab, record.student).notebooks
     for grade in notebook.grades:
-        grade.auto_score = scores.get(grade.name)
-        if grade.manual_score is None and not grade.extra_credit:
-            grade.needs_manual_grade = grade.auto_score is None
-        elif grade.name in changed:
-            grade.needs_manual_grade = True
+        grade.auto_score = pending.scores.get(grade.name)
+        if given := pending.given.get(grade.name):
+            grade.manual_score, grade.extra_credit = given.score, given.extra
+            grade.needs_manual_grade = given.waits
+        elif not _is_touched(grade):
+            grade.needs_manual_grade = grade.auto_score is None and grade.name in record.points
     for comment in notebook.comments:
-        comment.auto_comment = None if comment.name in answered else "No response."
+        comment.auto_comment = None if comment.name in pending.answered else "No response."
+        if given := pending.given.get(comment.name):
+            comment.manual_comment = given.comment
     gradebook.db.commit()
+    record.pending, record.reason = None, ""
+    folder.save(lab, record)
+
+
+def marks_by_hand(
+    gradebook: api.Gradebook, lab: str, record: Record
+) -> dict[str, tuple[float | None, Given]]:
+    """Each mark that a person has given, after the score that the test gave."""
+    try:
+        notebook = gradebook.find_submission_notebook(lab, lab, record.student)
+    except api.MissingEntry:
+        return {}
+    comments = {comment.name: comment.manual_comment for comment in notebook.comments}
+    found = {}
+    for grade in filter(_is_touched, notebook.grades):
+        points = record.points.get(grade.name, grade.max_score)
+        comment, waits = comments.get(grade.name), grade.needs_manual_grade
+        given = Given(grade.manual_score, grade.extra_credit, comment, points, waits)
+        found[grade.name] = (grade.auto_score, given)
+    return found
+
+
+def remove_marks(gradebook: api.Gradebook, lab: str, student: str) -> None:
+    with suppress(api.MissingEntry):
+        gradebook.remove_submission(lab, student)
 
 
 def students_in(gradebook: api.Gradebook, lab: str) -> set[str]:
@@ -97,9 +134,26 @@ def read_marks(
     return {grade.name: _mark(grade) for grade in notebook.grades}, comments
 
 
+def _complete_all(folder: Folder, gradebook: api.Gradebook) -> None:
+    for lab in folder.labs():
+        for record in folder.records(lab):
+            save_marks(folder, gradebook, lab, record)
+
+
+@contextmanager
+def _errors_of(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (DatabaseError, sqlite3.DatabaseError) as error:
+        raise CourseError(f"cannot use {path}: {getattr(error, 'orig', error)}") from None
+
+
+def _is_touched(grade: Any) -> bool:
+    return grade.manual_score is not None or bool(grade.extra_credit)
+
+
 def _mark(grade: Any) -> Mark:
-    is_touched = grade.manual_score is not None or bool(grade.extra_credit)
-    if not is_touched or (grade.manual_score is None and grade.auto_score is None):
+    if not _is_touched(grade) or (grade.manual_score is None and grade.auto_score is None):
         return Mark(grade.auto_score)
     if grade.needs_manual_grade:
         return Mark(grade.auto_score, stale=grade.score)

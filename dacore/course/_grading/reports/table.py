@@ -1,53 +1,71 @@
-"""grades.csv: one row for each student and lab in the folder."""
+"""grades.csv, with a row for each student and lab, and history.csv, with one for each version."""
 
-import csv
-import hashlib
-import io
-import re
-import shutil
-import time
-from collections.abc import Mapping, Sequence
-from itertools import count
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from dacore.course._grading.marks.folder import write
+from dacore.course._grading.intake.times import shown
+from dacore.course._grading.marks import history
+from dacore.course._grading.marks.folder import Folder
+from dacore.course._grading.marks.record import Version
 from dacore.course._grading.marks.results import Result
+from dacore.course._grading.reports.sheets import as_text, table, write_rows
 
-_COLUMNS = [
-    "student",
-    "lab",
-    "status",
-    "auto_score",
-    "auto_max",
-    "manual_score",
-    "manual_max",
-    "notes",
-]
+_FIRST = (
+    *("student", "lab", "status"),
+    *("auto_score", "auto_max", "manual_score", "manual_max", "notes"),
+)
+_LAST = (  # after the columns of the exercises
+    *("name", "id", "email", "version", "handed_in", "days_late"),
+    *("score_before_penalty", "late_penalty", "final_score", "final_max"),
+)
+_HISTORY = (
+    *("student", "lab", "version", "counts", "file", "download", "handed_in"),
+    *("auto_score", "auto_max", "manual_score", "notes", "kept_as"),
+)
 _LONGEST_NOTES = 30_000  # Excel splits a row at a cell of 32,767 characters
 
 
-def write_table(root: Path, results: Mapping[str, Sequence[Result]]) -> Path:
-    """Write the table, and return where. An edited or locked one is never lost."""
-    rows = [_row(lab, result) for lab in results for result in results[lab]]
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(dict.fromkeys([*_COLUMNS, *(k for r in rows for k in r)])))
-    writer.writeheader()
-    writer.writerows(rows)
-    content = text.getvalue().encode("utf-8-sig", "replace")  # Excel needs the BOM for accents
+def write_table(folder: Folder, results: Mapping[str, Sequence[Result]]) -> Path:
+    exercises = [f"{lab}/{e.id}" for lab in results for e in folder.exercises(lab)]
+    rows = (_row(lab, result) for lab in results for result in results[lab])
+    return write_rows(folder.root, "grades.csv", table([*_FIRST, *exercises, *_LAST], rows))
 
-    path, stamp = root / "grades.csv", root / "records" / "grades.sha256"
-    try:
-        ours = stamp.read_bytes() if stamp.exists() else b""
-        if path.exists() and _checksum(path.read_bytes()) != ours:
-            kept = shutil.copy2(path, _unused(root, "grades-edited"))
-            print(f"grades.csv was edited by hand. That version is kept as {kept}")
-        write(path, content)
-        write(stamp, _checksum(content))
-    except PermissionError:  # on Windows, while Excel has it open
-        path = _unused(root, "grades-new")
-        write(path, content)
-        print(f"grades.csv is open in another program, and out of date. Use {path.name}")
-    return path
+
+def write_history(folder: Folder, results: Mapping[str, Sequence[Result]]) -> Path:
+    rows = (row for lab in results for one in results[lab] for row in version_rows(lab, one))
+    escaped = ({column: as_text(text) for column, text in row.items()} for row in rows)
+    return write_rows(folder.root, "history.csv", table(_HISTORY, escaped))
+
+
+def version_rows(lab: str, result: Result) -> Iterator[dict[str, str]]:
+    record = result.record
+    counting = history.counting(record)
+    for version in record.versions:
+        attempt = history.attempt_of(record, version)
+        yield {
+            "student": record.student,
+            "lab": lab,
+            "version": str(version.number),
+            "counts": "yes" if version is counting else "no",
+            "file": version.name,
+            "download": attempt.download,
+            "handed_in": shown(attempt.time) if attempt.time else "",
+            "auto_score": number(version.score),
+            "auto_max": number(version.maximum),
+            "manual_score": number(_written(result, version)),
+            "notes": version.fault or version.reason,
+            "kept_as": "".join(f"history/{lab}/{record.student}/{f}" for f in version.files[:1]),
+        }
+
+
+def who(result: Result) -> dict[str, str]:
+    """The roster's words for the student, or else the platform's."""
+    identity, people = result.record.identity, result.people
+    return {
+        "name": as_text(" & ".join(person.name for person in people) or identity.name),
+        "id": as_text(" & ".join(person.id for person in people if person.id)),
+        "email": as_text(" & ".join(person.email for person in people if person.email)),
+    }
 
 
 def number(value: float | None) -> str:
@@ -55,30 +73,37 @@ def number(value: float | None) -> str:
 
 
 def _row(lab: str, result: Result) -> dict[str, str]:
-    values = [
-        _as_text(result.record.student),
-        lab,
-        "not graded" if result.reason else "graded",
-        number(result.total(manual=False)),
-        number(result.maximum(manual=False)),
-        number(result.total(manual=True)),
-        number(result.maximum(manual=True)),
-        _as_text(" ".join(" ".join(result.notes).split())[:_LONGEST_NOTES]),
-    ]
-    scores = {f"{lab}/{e.id}": number(result.score(e)) for e in result.exercises}
-    return dict(zip(_COLUMNS, values, strict=True)) | scores
+    record, late = result.record, result.lateness
+    version = history.counting(record)
+    stated = history.attempt_of(record, version).time if version else ""
+    time = late.time if late and late.time else stated
+    is_timed = late is not None and late.days is not None and not result.reason
+    return {
+        "student": as_text(record.student),
+        "lab": lab,
+        "status": result.status,
+        "auto_score": number(result.total(manual=False)),
+        "auto_max": number(result.maximum(manual=False)),
+        "manual_score": number(result.total(manual=True)),
+        "manual_max": number(result.maximum(manual=True)),
+        "notes": as_text(" ".join(result.notes)[:_LONGEST_NOTES]),
+        **{f"{lab}/{e.id}": number(result.score(e)) for e in result.exercises},
+        **who(result),
+        "version": str(version.number) if version else "",
+        "handed_in": shown(time) if time else "",
+        "days_late": number(late.days if late else None),
+        "score_before_penalty": number(result.earned()),
+        "late_penalty": number(result.penalty if is_timed else None),
+        "final_score": number(result.final()),
+        "final_max": number(result.out_of()),
+    }
 
 
-def _as_text(text: str) -> str:
-    """A spreadsheet would run what starts like a formula, even after a semicolon."""
-    text = re.sub(r";(?=[=+\-@])", "; '", text)
-    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
-
-
-def _checksum(content: bytes) -> bytes:
-    return hashlib.sha256(content).hexdigest().encode()
-
-
-def _unused(root: Path, stem: str) -> Path:
-    paths = (root / f"{stem}-{time.strftime('%Y-%m-%d')}-{i}.csv" for i in count(1))
-    return next(path for path in paths if not path.exists())
+def _written(result: Result, version: Version) -> float | None:
+    """The marks for a version's written answers, as they stood when it last counted."""
+    if version.number == result.record.counted:
+        return result.total(manual=True)
+    given = [version.given.get(e.id) for e in result.exercises if e.is_manual]
+    if not given or any(mark is None or mark.score is None for mark in given):
+        return None
+    return sum((mark.score or 0) + (mark.extra or 0) for mark in given if mark)

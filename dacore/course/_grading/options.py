@@ -1,0 +1,92 @@
+"""What the instructor asked of `dacore grade`, and the settings that it leaves in the folder."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from dacore.course._grading.marks.folder import Settings
+from dacore.course._grading.roster.formats import read_roster
+from dacore.course._grading.roster.late import is_for_one_lab, read_rules
+from dacore.course._grading.roster.sheets import read_sheet, read_text
+from dacore.course._labs.running.kernel import Limits
+from dacore.course._shared.tools import CourseError
+
+
+@dataclass(frozen=True)
+class Options:
+    """None, for a setting that the folder remembers, leaves it as it is."""
+
+    limits: Limits
+    source: Path | None = None
+    jobs: int | None = None
+    roster: Path | None = None
+    column: str | None = None
+    late: Path | None = None
+    pattern: str | None = None
+    encoding: str = ""
+    student: str | None = None
+    use: Sequence[str] = ()
+    auto_only: bool = False
+
+
+def new_settings(
+    old: Settings, options: Options, labs: Sequence[str]
+) -> tuple[Settings, list[str]]:
+    """The settings of ``labs[0]``, checked, and what to tell the instructor about them."""
+    settings = replace(old, auto_only=options.auto_only)
+    notices: list[str] = []
+    if options.pattern is not None:
+        settings.pattern = options.pattern
+    if options.column is not None:
+        settings.column = options.column
+    if options.roster:
+        with about(options.roster):
+            settings.roster, notice = read_sheet(options.roster)
+        settings.roster_name = options.roster.name
+        notices += filter(None, [notice])
+    if settings.roster:
+        with about(options.roster or settings.roster_name):
+            roster = read_roster(settings.roster, labs[0], settings.column)
+        kind = {"moodle": "Moodle's grading worksheet", "canvas": "Canvas's gradebook"}
+        notices.append(
+            f"Roster: {len(roster.people)} student(s) in {settings.roster_name}"
+            f"{'' if options.roster else ' as last given'}, "
+            f"read as {kind.get(roster.platform, 'a plain class list')}."
+        )
+        if options.column and roster.platform != "canvas":
+            raise CourseError(
+                "--column chooses an assignment in a Canvas export, which this is not"
+            )
+    elif options.auto_only or options.column:
+        raise CourseError("--auto-only and --column are about the upload, which needs --roster")
+
+    if options.late:
+        with about(options.late):
+            settings.late, settings.late_name = read_text(options.late), options.late.name
+            if read_rules(settings.late, labs[0], labs) is None:
+                raise CourseError(f"has no `due` for {labs[0]}")
+            for other in labs[1:]:
+                read_rules(settings.late, other)
+    if settings.late and (rules := read_rules(settings.late, labs[0])):
+        notices.append(
+            f"Due {rules.due:%Y-%m-%d %H:%M}, at {rules.penalty_per_day:g}% a day, from "
+            f"{settings.late_name}{'' if options.late else ' as last given'}."
+        )
+    return settings, notices
+
+
+def later_labs(settings: Settings, labs: Sequence[str]) -> list[str]:
+    """Those of ``labs`` to which the settings for late work give a due date of their own."""
+    if not settings.late or is_for_one_lab(settings.late):
+        return []
+    return [lab for lab in labs if read_rules(settings.late, lab)]
+
+
+@contextmanager
+def about(file: Path | str) -> Iterator[None]:
+    """Put a file's name in front of what is said to be wrong with it."""
+    try:
+        yield
+    except CourseError as error:
+        raise CourseError(f"{file} {error}") from None

@@ -1,0 +1,249 @@
+"""Read a roster: Moodle's grading worksheet, Canvas's gradebook, or a plain class list."""
+
+import re
+import statistics
+from collections import Counter
+from collections.abc import Sequence
+
+from dacore.course._grading.intake.names import listed, words
+from dacore.course._grading.intake.times import is_day_first, read_time
+from dacore.course._grading.roster.people import Person, Roster, plain_id
+from dacore.course._shared.tools import CourseError
+
+Rows = list[list[str]]
+
+_LOWEST_HEADER = 20  # rows of titles and notes that may stand above it
+_PARTICIPANT = re.compile(r"\D+(\d+)")
+_ASSIGNMENT = re.compile(r"(.*) \(\d+\)")
+_ROUNDED_ID = re.compile(r"\d([.,]\d+)?E\+\d+", re.IGNORECASE)  # what Excel makes of a long one
+_HEADINGS = {
+    "email": r".*(mail|courriel|correo).*",
+    "login": r"(sis )?(log ?in|user ?name|net ?id|github|benutzername|anmeldename)"
+    r"( id| user ?name)?",
+    "id": r"((student|sis user|org defined|user|d) ?)?(id|number|no|nr|sid|identifier|identifiant)"
+    r"( number| nummer)?|matri\w+( nr)?|numero.*",
+    "given": r"(first|given|fore) ?names?|first|prenom|vorname|nombre",
+    "family": r"(last|family|sur) ?name|last|nom de famille|nachname|apellidos?",
+    "name": r"(full |student )?name|student|nom( complet)?|etudiante?|nombre completo",
+    "group": r"group|groupe|gruppe|grupo|groep|gruppo|team",
+    "time": r"(submission|submitted|handed in)( at| on| time| date)?",
+}
+
+
+def read_roster(rows: Rows, lab: str, column: str = "") -> Roster:
+    """``column`` names the assignment in a Canvas export. Empty rows and titles are passed over."""
+    rows = _trimmed(rows)
+    for top in range(min(len(rows), _LOWEST_HEADER)):
+        if roster := _moodle(rows[top:]) or _canvas(rows[top:], lab, column):
+            break
+    else:
+        roster = _plain(rows, lab)
+    if not roster.people:
+        raise CourseError("lists no students")
+    numbers = Counter(plain_id(person.number) for person in roster.people if person.number)
+    if twice := [number for number, count in numbers.items() if count > 1]:
+        raise CourseError(f"has more than one row for the number {listed(twice)}")
+    return roster
+
+
+def _trimmed(rows: Rows) -> Rows:
+    """Rows of one length, without the empty ones or the empty columns on either side."""
+    filled = [[i for i, cell in enumerate(row) if cell.strip()] for row in rows]
+    width = max((places[-1] + 1 for places in filled if places), default=0)
+    indent = min((places[0] for places in filled if len(places) > 1), default=0)
+    rows = [(row + [""] * width)[indent:width] for row in rows]
+    return [row for row in rows if any(map(str.strip, row))]
+
+
+def _moodle(rows: Rows) -> Roster | None:
+    """The headers are in the teacher's language, so the columns are known by their order."""
+    header = [cell.strip() for cell in rows[0]]
+    body = {i: row for i, row in enumerate(rows) if i and _PARTICIPANT.fullmatch(row[0].strip())}
+    dated = [i for i, title in enumerate(header) if re.search(r"[(（].+[)）]$", title)]
+    if not body or not dated or _PARTICIPANT.fullmatch(header[0]):
+        return None
+    titles = [title.casefold() for title in header]
+    if "identifier" in titles[:1] and "grade" in titles:
+        grade = titles.index("grade")
+        maximum = titles.index("maximum grade") if "maximum grade" in titles else None
+        handed_in = next((i for i in dated if "submission" in titles[i]), None)
+    else:
+        constant = [i for i in range(2, dated[0]) if _constant([r[i] for r in body.values()])]
+        if not constant or len(dated) < 2:
+            return None
+        grade, maximum, handed_in = constant[-1] - 1, constant[-1], dated[0]
+    if "scale" in titles:
+        raise CourseError("is for an assignment that is graded on a scale. Give it points instead")
+
+    fields = _fields([row[:grade] for row in [header, *body.values()]], first=1)
+    fields.pop("time", None)
+    if handed_in is not None:
+        fields["time"] = [handed_in]
+    numbers = {i: re.sub(r"\D", "", row[0]) for i, row in body.items()}
+    top = next(iter(body.values()))[maximum] if maximum is not None else ""
+    people = _people(body, fields, numbers)
+    return Roster("moodle", rows, people, grade, _number(top), "," if "," in top else ".")
+
+
+def _canvas(rows: Rows, lab: str, wanted: str) -> Roster | None:
+    header = [cell.strip() for cell in rows[0]]
+    titles = [title.casefold() for title in header]
+    if "section" not in titles[:8] or "id" not in titles[1:3]:
+        return None
+    number = titles.index("id")
+    if titles[:number] not in (["student"], ["lastname", "firstname"]):
+        return None
+    body = {
+        i: row
+        for i, row in enumerate(rows)
+        if row[number].strip().isdecimal() and words(" ".join(row[:number])) != ["student", "test"]
+    }
+    fields = {"name": list(reversed(range(number)))}
+    fields |= {"id": [i for i, title in enumerate(titles) if title == "sis user id"]}
+    fields |= {"login": [i for i, title in enumerate(titles) if title == "sis login id"]}
+    people = _people(body, fields, {i: row[number].strip() for i, row in body.items()})
+
+    column = _assignment(header, titles.index("section") + 1, lab, wanted)
+    if column == len(header):
+        rows = [[*row, "" if i else wanted or lab] for i, row in enumerate(rows)]
+    top = next((row[column] for row in rows if words(row[0]) == ["points", "possible"]), "")
+    return Roster("canvas", rows, people, column, _number(top))
+
+
+def _assignment(header: list[str], start: int, lab: str, wanted: str) -> int:
+    """The column of this lab, or one past the last if Canvas is to make a new assignment."""
+    found = {
+        i: match[1]
+        for i in range(start, len(header))
+        if (match := _ASSIGNMENT.fullmatch(header[i]))
+    }
+    if wanted:
+        names = {i: (title, header[i], header[i][len(title) :]) for i, title in found.items()}
+        fits = [i for i in found if words(wanted) in map(words, names[i])]
+    elif len(found) > 1:
+        short = [plain_id(word) for word in words(lab.split("-")[0])]
+        fits = [i for i, title in found.items() if _holds(title, short)]
+        fits = [i for i in fits if words(found[i]) == words(lab)] or fits
+    else:
+        return next(iter(found), len(header))
+    if len(fits) == 1:
+        return fits[0]
+    if not found:
+        return len(header)
+    titles = listed([f'"{header[i]}"' for i in fits or found], most=20)
+    raise CourseError(
+        f"has {'several assignments that fit' if fits else 'no assignment that fits'} "
+        f"{wanted or lab}. Choose with --column, from {titles}"
+    )
+
+
+def _plain(rows: Rows, lab: str) -> Roster:
+    """A header is a row of known titles, or one with no numbers above rows that have them."""
+    filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
+    usual = min(2, statistics.median_high(filled or [0]))
+    kinds = [len(set(filter(None, map(_kind, row)))) for row in rows[:_LOWEST_HEADER]]
+    titled = [i for i, count in enumerate(kinds) if count and filled[i] >= usual]
+    top = max(titled, key=kinds.__getitem__, default=None)
+    if top is None:
+        rows = rows[next((i for i, count in enumerate(filled) if count >= usual), 0) :]
+        marked = [bool(re.search(r"[\d@]", "".join(row))) for row in rows]
+        if rows and (marked[0] or not all(marked[1:]) or len(rows) == 1):
+            rows = [[""] * len(rows[0]), *rows]
+    rows = rows[top or 0 :]
+    if len(rows) < 2:
+        raise CourseError("lists no students")
+    fields = _fields(rows, first=0)
+    body = {
+        i: row
+        for i, row in enumerate(rows)
+        if i and row != rows[0] and not re.match(r"(?i)\s*(totals?\b|#)", row[0])
+    }
+    people = [person for person in _people(body, fields, {}) if person.title]
+    rows = [[*row, "" if i else lab] for i, row in enumerate(rows)]
+    return Roster("", rows, people, len(rows[0]) - 1)
+
+
+def _fields(rows: Rows, first: int) -> dict[str, list[int]]:
+    """The columns of each kind: by their titles and, for what those leave open, by their cells."""
+    fields: dict[str, list[int]] = {}
+    unknown: dict[int, list[str]] = {}
+    for i in range(first, len(rows[0])):
+        cells = [row[i].strip() for row in rows[1:] if row[i].strip()]
+        kind = _kind(rows[0][i])
+        is_row_number = cells[:3] == ["1", "2", "3"][: len(cells)] and len(rows[0][i]) <= 3
+        if kind and not (kind == "id" and is_row_number):
+            fields.setdefault(kind, []).append(i)
+        elif cells and not is_row_number:
+            unknown[i] = cells
+    if parts := fields.pop("given", []) + fields.pop("family", []):
+        is_whole = "name" in fields and len(parts) > 1
+        fields["name"] = fields["name"] if is_whole else parts + fields.get("name", [])
+    titled = set(fields)
+    for i, cells in unknown.items():
+        if all("@" in cell for cell in cells):
+            kind = "email"
+        elif all(re.fullmatch(r"[A-Za-z-]*\d[\w-]*", cell) for cell in cells):
+            kind = "id" if len(set(cells)) == len(cells) and min(map(len, cells)) > 2 else ""
+        else:  # in a worksheet only the first column can be the name; in a list, the first two
+            is_early = len(fields.get("name", [])) < 2 and (not first or i == first)
+            kind = "name" if is_early and 2 * len(set(cells)) > len(cells) else ""
+        if kind and kind not in titled:
+            fields.setdefault(kind, []).append(i)
+    return fields
+
+
+def _people(
+    body: dict[int, list[str]], fields: dict[str, list[int]], numbers: dict[int, str]
+) -> list[Person]:
+    def cells(row: list[str], kind: str) -> list[str]:
+        texts = (" ".join(row[i].split()) for i in fields.get(kind, []))
+        return [_bare(text) for text in texts if text and not _ROUNDED_ID.fullmatch(text)]
+
+    day_first = is_day_first(text for row in body.values() for text in cells(row, "time"))
+    people = []
+    for i, row in body.items():
+        ids, emails = cells(row, "id"), cells(row, "email")
+        time = read_time(" ".join(cells(row, "time")[:1]), day_first=day_first)
+        person = Person(
+            row=i,
+            name=" ".join(cells(row, "name")),
+            id=next(iter(ids), ""),
+            email=next(iter(emails), ""),
+            logins=(*cells(row, "login"), *ids[1:], *emails[1:]),
+            number=numbers.get(i, ""),
+            group=" ".join(cells(row, "group")),
+            time=time.isoformat() if time else "",
+        )
+        people.append(person)
+    return people
+
+
+def _bare(text: str) -> str:
+    """Without what keeps an id's zeros in Excel, `'0012` or `="0012"`, or Brightspace's `#`."""
+    return re.sub(r"""^(?:['#](\w+)|="(.*)")$""", lambda match: match[1] or match[2], text)
+
+
+def _kind(title: str) -> str:
+    text = " ".join(words(title))
+    if "@" in title:
+        return ""
+    return next((kind for kind, form in _HEADINGS.items() if re.fullmatch(form, text)), "")
+
+
+def _holds(title: str, short: Sequence[str]) -> bool:
+    """Is `lab 2` in `Lab 02: optimal interpolation`?"""
+    parts = [plain_id(word) for word in words(title)]
+    return any(parts[i : i + len(short)] == list(short) for i in range(len(parts)))
+
+
+def _constant(cells: Sequence[str]) -> bool:
+    return len({cell.strip() for cell in cells}) == 1 and _number(cells[0]) is not None
+
+
+def _number(text: str) -> float | None:
+    """A maximum has at most two decimals, so `1,000.00` and `1.000,00` are both a thousand."""
+    match = re.fullmatch(r"([\d.,\s]*?\d)(?:[.,](\d{1,2}|0+))?", text.strip())
+    if match is None:
+        return None
+    whole = re.sub(r"\D", "", match[1])
+    return float(f"{whole}.{match[2] or 0}") or None
