@@ -5,13 +5,17 @@ gain ``K = B Hᵀ (H B Hᵀ + R)⁻¹`` turns it into a correction of every comp
 observed or not. The sequential methods repeat this step and differ only in the ``B`` they use.
 """
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.linalg import cho_factor, cho_solve
 
 from dacore._core.arrays import Array, Matrix
+from dacore._core.forms import (
+    BackgroundLike,
+    CovarianceLike,
+    Numbers,
+    ObservationsLike,
+    OperatorLike,
+)
 from dacore._core.system import system_of
 from dacore.estimate import Analysis
 from dacore.problem import one_time
@@ -29,7 +33,9 @@ def _blue_step(xb: Array, B: Array, d: Array, H: Matrix, R: Array) -> tuple[Arra
     return xb + K @ d, analysis_covariance(B, H, R, K), K
 
 
-def blue(xb: ArrayLike, B: Any, y: ArrayLike, H: Any, R: Any) -> Analysis:
+def blue(
+    xb: Numbers, B: BackgroundLike, y: ObservationsLike, H: OperatorLike, R: CovarianceLike
+) -> Analysis:
     """Combine a background ``xb`` ``(n,)`` with observations ``y`` ``(p,)``.
 
     ::
@@ -49,17 +55,21 @@ def blue(xb: ArrayLike, B: Any, y: ArrayLike, H: Any, R: Any) -> Analysis:
            [0.05, 0.2 ]])
     """
     problem, rows = one_time(xb, B, y, H, R)
-    system, y = system_of(problem), rows[0]
-    seen = ~np.isnan(y)
+    system, seen = system_of(problem), ~np.isnan(rows[0])
     with np.errstate(all="ignore"):
-        predicted, H = system.H.linear(system.xb, 0)
-    innovation = y - predicted
-    xb, B, d, H, R = system.xb, system.B.dense(), innovation[seen], H[seen], system.R.dense(0, seen)
+        predicted, matrix = system.H.linear(system.xb, 0)
+    innovation = rows[0] - predicted
+    background = system.xb, system.B.dense()
+    xa, Pa, gain = _safely(*background, innovation[seen], matrix[seen], system.R.dense(0, seen))
     K = np.zeros((problem.n, problem.p))
-    if keeps_digits(R, summed_variance(H, B.diagonal(), R)):
-        xa, Pa, K[:, seen] = _blue_step(xb, B, d, H, R)
-    else:  # an observation is perfect, or so precise that R would be lost in H B Hᵀ + R
-        gain, La = condition(root_of(B), H, R)
-        gain.require_consistent(d, H, xb)
-        xa, Pa, K[:, seen] = xb + gain.K @ d, La @ La.T, gain.K
+    K[:, seen] = gain
     return Analysis(mean=xa, covariance=Pa, gain=K, innovation=innovation)
+
+
+def _safely(xb: Array, B: Array, d: Array, H: Matrix, R: Array) -> tuple[Array, Array, Array]:
+    """`_blue_step`, or its square-root form if R would be lost in H B Hᵀ + R."""
+    if keeps_digits(R, summed_variance(H, B.diagonal(), R)):
+        return _blue_step(xb, B, d, H, R)
+    gain, La = condition(root_of(B), H, R)
+    gain.require_consistent(d, H, xb)
+    return xb + gain.K @ d, La @ La.T, gain.K

@@ -6,11 +6,11 @@ learns how accurate it has become, and that a badly chosen ``B`` can make the cy
 """
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.linalg import cho_solve, cholesky
 
 from dacore._core.arrays import Array, Matrix
+from dacore._core.forms import ObservationsLike
 from dacore._core.memory import require_matrices
 from dacore._core.system import system_of
 from dacore.estimate import Estimate
@@ -32,7 +32,7 @@ def _interpolation_step(xa: Array, y: Array, M: Array, B: Array, H: Array, R: Ar
 
 @np.errstate(all="ignore")
 def optimal_interpolation(
-    problem: Problem, y: ArrayLike, *, keep_covariance: bool = False
+    problem: Problem, y: ObservationsLike, *, keep_covariance: bool = False
 ) -> Estimate:
     """Cycle forecast and analysis, taking ``B`` as the error covariance of every forecast.
 

@@ -9,14 +9,14 @@ from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from dacore._core.arrays import Array, Matrix, all_finite, as_number
+from dacore._core.forms import ObservationsLike
 from dacore._core.operators import MatrixOperator, Operator
 from dacore.estimate import Estimate
 from dacore.problem import Problem
 from dacore.sequential._shared.cycle import Cycle, Gaussian
-from dacore.sequential._shared.digits import RELIABLE
+from dacore.sequential._shared.digits import RELIABLE, ROUND_OFF
 from dacore.sequential._shared.gain import Gain
 from dacore.sequential._shared.roots import triangular
 from dacore.sequential.kalman.filter import KalmanCycle
@@ -51,7 +51,7 @@ def _unscented(g: Function, x: Array, L: Array, kappa: float) -> tuple[Array, Ar
 
 def extended_kalman_filter(
     problem: Problem,
-    y: ArrayLike,
+    y: ObservationsLike,
     *,
     inflation: float = 1.0,
     keep_covariance: bool = False,
@@ -83,7 +83,7 @@ class _ExtendedCycle(KalmanCycle):
 
 def unscented_kalman_filter(
     problem: Problem,
-    y: ArrayLike,
+    y: ObservationsLike,
     *,
     kappa: float | None = None,
     inflation: float = 1.0,
@@ -155,6 +155,14 @@ class _UnscentedCycle(Cycle):
         mean, root = self._transform(stacked, state)
         if not all_finite(root):
             raise self.record.blow_up(k)
+        if not self.system.R.variances(k).all():
+            # A perfect observation would take round-off in H for information, or for a
+            # contradiction. So measure it, and count a spread or a miss of that size as none.
+            nudges = ROUND_OFF * np.diag(np.abs(state.x) + np.sqrt(state.variance))
+            noise = np.linalg.norm(_unscented(stacked, state.x, nudges, self.kappa)[1][n:], axis=1)
+            certain = np.linalg.norm(root[n:], axis=1) <= noise
+            met = certain & (RELIABLE * np.abs(self.y[k] - mean[n:]) <= noise)
+            root[n:][certain], mean[n:][met] = 0, self.y[k, met]
         return Gaussian(mean, L=root), mean[n:], np.eye(len(seen), len(mean), n)
 
     def analyse(self, state: Gaussian, d: Array, H: Matrix, R: Array) -> tuple[Gaussian, Gain]:

@@ -6,10 +6,10 @@ that the forecast came from.
 """
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.linalg import cho_factor, cho_solve, qr
 
 from dacore._core.arrays import Array, Matrix
+from dacore._core.forms import ObservationsLike
 from dacore._core.system import System, system_of
 from dacore.estimate import Estimate
 from dacore.problem import Problem
@@ -35,7 +35,9 @@ def _rauch_tung_striebel(
 
 
 @np.errstate(all="ignore")
-def kalman_smoother(problem: Problem, y: ArrayLike, *, keep_covariance: bool = False) -> Estimate:
+def kalman_smoother(
+    problem: Problem, y: ObservationsLike, *, keep_covariance: bool = False
+) -> Estimate:
     """Estimate the state at each time from all the observations, earlier and later.
 
     ::
@@ -56,7 +58,6 @@ def kalman_smoother(problem: Problem, y: ArrayLike, *, keep_covariance: bool = F
     system = system_of(problem)
     y = system.observations(y)
     filtered = kalman_filter(problem, y, keep_covariance=True)
-    assert filtered.covariance is not None
     x, P, log_likelihood = filtered.mean, filtered.covariance, filtered.log_likelihood
     if not _sweep_back(system, x, P):
         _RootSmoother(problem, y).smooth(x, P)

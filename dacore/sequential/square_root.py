@@ -5,8 +5,7 @@
 ``_shared/roots.py``, because every other Kalman-type method falls back on them.
 """
 
-from numpy.typing import ArrayLike
-
+from dacore._core.forms import ObservationsLike
 from dacore.estimate import Estimate
 from dacore.problem import Problem
 from dacore.sequential._shared.cycle import Cycle
@@ -15,7 +14,7 @@ __all__ = ["square_root_kalman_filter"]
 
 
 def square_root_kalman_filter(
-    problem: Problem, y: ArrayLike, *, keep_covariance: bool = False
+    problem: Problem, y: ObservationsLike, *, keep_covariance: bool = False
 ) -> Estimate:
     """The same estimate as `kalman_filter`, with a square root of the covariance at every step.
 

@@ -180,3 +180,33 @@ def test_a_background_that_single_precision_left_slightly_indefinite():
     analysis = da.blue(np.zeros(30), B, 1, np.eye(1, 30), 0)
     assert_allclose(analysis.covariance, B - np.outer(B[0], B[0]), atol=1e-5)
     assert (analysis.covariance.diagonal() >= 0).all()
+
+
+@every_method
+@pytest.mark.parametrize("total", [0, 1])
+def test_a_constraint_that_already_holds_changes_nothing(name, total):
+    exchange = np.array([[1, -1], [-1, 1]])  # errors that keep the total
+    tanks = da.Problem(M=[[0.9, 0.3], [0.1, 0.7]], H=[[1, 1]], R=0, xb=[0, 0], B=exchange)
+    tanks = tanks.replace(xb=[0.3, total - 0.3], Q=0.01 * exchange)
+    told, untold = (METHODS[name](tanks, np.full(12, value)) for value in (total, np.nan))
+    assert_allclose(told.mean, untold.mean, rtol=1e-6)
+    assert_allclose(told.variance, untold.variance)
+
+
+def test_perfect_observations_never_reveal_what_they_do_not_depend_on():
+    rng = np.random.default_rng(0)
+    M, root = np.eye(4) + np.eye(4, k=1), rng.normal(size=(4, 4))
+    H = np.array([[0, -2, 1, 2], [0, -2, 2, -1], [0, 2, 0, -2]])
+    kicks = rng.normal(size=(4, 2)) * [[0], [1], [1], [1]]
+    problem = da.Problem(M=M, H=H, R=0, xb=np.zeros(4), B=1e8 * root @ root.T, Q=kicks @ kicks.T)
+    y = np.zeros((12, 3))
+    y[::2, 1] = np.nan
+    variance = da.kalman_filter(problem, y).variance
+    assert_allclose(variance[2:, 0], variance[1, 0])
+    assert variance[1, 0] > 1
+
+
+def test_a_perfect_observation_of_zero_is_no_contradiction():
+    shape = np.outer([1, -1, 3, 1], [1, -1, 3, 1])
+    analysis = da.blue(np.zeros(4), shape / 7, [-2, 0], [[-1, -1, -1, 1], [0, 1, 0, 1]], 0)
+    assert_allclose(analysis.mean, [1, -1, 3, 1])

@@ -30,7 +30,7 @@ def _in_turn(L: Array, H: Matrix, R: Array, terms: Array) -> tuple[Gain, Array]:
     T, noise = _independent_errors(R, terms)
     S_diagonal = np.sum((H @ L) ** 2, axis=1) + R.diagonal()
     K, news, variances = np.zeros(H.T.shape), np.zeros(R.shape), noise.copy()
-    rows, row_terms = T @ H, np.abs(T) @ abs(H)
+    rows, row_terms, before = T @ H, np.abs(T) @ abs(H), np.vecdot(L, L)
     # The most telling first: a lesser one could move a vague component far, for it to undo.
     signal = np.sum((rows @ L) ** 2, axis=1)
     with np.errstate(all="ignore"):
@@ -47,6 +47,8 @@ def _in_turn(L: Array, H: Matrix, R: Array, terms: Array) -> tuple[Gain, Array]:
             variances[i] += f @ f
             K += np.outer(L @ (f / variances[i]), news[i])
             L = _reflect(L, f, noise[i])
+            if noise[i] == 0:
+                L[np.vecdot(L, L) <= ROUND_OFF**2 * before] = 0  # certain, but for round-off
     return Gain(K, S_diagonal, lambda d: news @ d, variances), L
 
 
@@ -59,10 +61,7 @@ def _reflect(L: Array, f: Array, r: float) -> Array:
     before = np.column_stack([L, np.zeros(len(L))])
     after = before - np.outer(before @ v, v / abs(v[seen]))
     after[np.abs(after) <= ROUND_OFF * np.abs(before)] = 0
-    La = np.delete(after, seen, axis=1)
-    if r == 0:
-        La[np.vecdot(La, La) <= ROUND_OFF**2 * np.vecdot(L, L)] = 0  # certain, but for round-off
-    return La
+    return np.delete(after, seen, axis=1)
 
 
 def _independent_errors(R: Array, terms: Array) -> tuple[Array, Array]:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from dacore._core.arrays import Array, Matrix, as_number
+from dacore._core.forms import ObservationsLike
 from dacore._core.operators import Operator
 from dacore._core.progress import tracked
 from dacore._core.system import system_of
@@ -59,7 +59,7 @@ class Cycle:
     first_rounded_row = 1  # the background is given, and has no round-off
 
     def __init__(
-        self, problem: Problem, y: ArrayLike, keep_covariance: bool, inflation: float = 1.0
+        self, problem: Problem, y: ObservationsLike, keep_covariance: bool, inflation: float = 1.0
     ) -> None:
         self.system = system_of(problem)
         self.y = self.system.observations(y)

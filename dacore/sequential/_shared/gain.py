@@ -55,7 +55,8 @@ class Gain:
         if not certain.any():
             return
         weights = np.column_stack([self.decorrelate(row) for row in np.eye(len(d))])[certain]
-        size = np.abs(weights) @ (np.abs(d) + abs(H) @ np.abs(x) + np.sqrt(self.S_diagonal))
+        moved = np.abs(x) + abs(self.K) @ np.abs(d)
+        size = np.abs(weights) @ (np.abs(d) + abs(H) @ moved + np.sqrt(self.S_diagonal))
         if (np.abs(weights @ d) > _AGREEMENT * size).any():
             raise ValueError(
                 "y contradicts what is already known with zero variance, and R gives that "

@@ -6,11 +6,11 @@ state given every observation so far.
 """
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.linalg import cho_factor, cho_solve
 from scipy.linalg.lapack import dpotrf
 
 from dacore._core.arrays import Array, Matrix
+from dacore._core.forms import ObservationsLike
 from dacore.estimate import Estimate
 from dacore.problem import Problem
 from dacore.sequential._shared.cycle import Cycle, Gaussian
@@ -35,7 +35,9 @@ def _analyse(xf: Array, Pf: Array, d: Array, H: Matrix, R: Array) -> tuple[Array
     return xa, Pa, K
 
 
-def kalman_filter(problem: Problem, y: ArrayLike, *, keep_covariance: bool = False) -> Estimate:
+def kalman_filter(
+    problem: Problem, y: ObservationsLike, *, keep_covariance: bool = False
+) -> Estimate:
     """Estimate the state at each time from the observations up to that time.
 
     ::
