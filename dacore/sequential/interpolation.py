@@ -54,7 +54,7 @@ def optimal_interpolation(
     y = system.observations(y)
     record = Record(y, problem.n, keep_covariance)
     B = system.B.dense() if keep_covariance else system.B.compact()
-    varies = system.H.entries is not None or system.R.entries is not None
+    varies = system.H.varies or system.R.entries is not None
     x, network = system.xb, None
     for k, seen in enumerate(~np.isnan(y)):
         if k > 0:

@@ -71,7 +71,9 @@ def extended_kalman_filter(
     >>> extended_kalman_filter(problem, [3]).mean.round(3)
     array([[1.5]])
     """
-    return _ExtendedCycle(problem, y, keep_covariance, inflation).run(progress)
+    cycle = _ExtendedCycle(problem, y, keep_covariance, inflation)
+    cycle.system.require_repeatable(steps=len(cycle.y) - 1)
+    return cycle.run(progress)
 
 
 class _ExtendedCycle(KalmanCycle):
@@ -110,6 +112,7 @@ def unscented_kalman_filter(
     cycle.kappa = max(3 - problem.n, 0) if kappa is None else as_number("kappa", kappa)
     if cycle.kappa < 0:
         raise ValueError(f"kappa cannot be negative; got {cycle.kappa:g}")
+    cycle.system.require_repeatable(steps=len(cycle.y) - 1)
     return cycle.run(progress)
 
 

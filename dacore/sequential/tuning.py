@@ -10,10 +10,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from dacore._core.arrays import Array, as_count, as_number
 from dacore._core.progress import counter
+from dacore._core.forms import ObservationsLike
 from dacore._core.system import system_of
 from dacore.estimate import BlowUpError, Estimate
 from dacore.problem import Problem
@@ -48,7 +48,7 @@ class Fit:
 
 def maximum_likelihood(
     build: Callable[..., Problem],
-    y: ArrayLike,
+    y: ObservationsLike,
     start: Mapping[str, float],
     *,
     max_iterations: int = 1000,
@@ -121,7 +121,7 @@ def maximum_likelihood(
 
 
 def _first_guess(
-    build: Callable[..., Problem], y: ArrayLike, start: Mapping[str, float]
+    build: Callable[..., Problem], y: ObservationsLike, start: Mapping[str, float]
 ) -> dict[str, float]:
     """``start`` as floats, once it is known to give a problem that can score ``y``."""
     if not callable(build):
@@ -145,7 +145,7 @@ def _first_guess(
     return first
 
 
-def _log_likelihood(problem: Problem, y: ArrayLike) -> float:
+def _log_likelihood(problem: Problem, y: ObservationsLike) -> float:
     score = kalman_filter(problem, y).log_likelihood
     assert score is not None
     return score
@@ -153,7 +153,7 @@ def _log_likelihood(problem: Problem, y: ArrayLike) -> float:
 
 def adaptive_kalman_filter(
     problem: Problem,
-    y: ArrayLike,
+    y: ObservationsLike,
     *,
     memory: float = 30,
     keep_covariance: bool = False,

@@ -48,3 +48,8 @@ def test_a_diagonal_background_is_never_expanded(observed):
     small = da.blue(np.zeros(6), 1, np.ones(5), np.eye(5, 6) + (observed < n) * np.eye(5, 6, 1), 1)
     assert_allclose(estimate.mean[0, :5], small.mean[:5])
     assert_allclose(estimate.variance[0, :5], np.diag(small.covariance)[:5])
+
+
+def test_the_gain_follows_an_operator_that_varies_in_time():
+    problem = da.Problem(M=1, H=da.TimeVarying(lambda x, k: (k + 1) * x), R=1, xb=0, B=1)
+    assert_allclose(da.optimal_interpolation(problem, [2, 7]).mean[:, 0], [1, 3])

@@ -80,3 +80,10 @@ def test_the_extended_filter_against_jacobians_worked_by_hand():
 def test_a_negative_kappa_is_refused():
     with pytest.raises(ValueError, match="kappa cannot be negative"):
         da.unscented_kalman_filter(PENDULUM, Y, kappa=-1)
+
+
+@both
+def test_noise_inside_the_model_is_refused(method):
+    rng = np.random.default_rng(0)
+    with pytest.raises(ValueError, match="Q"):
+        method(da.Problem(M=lambda x: x + rng.normal(), H=1, R=1, xb=0, B=1), [1, 2])

@@ -84,6 +84,12 @@ def test_a_perfect_model_in_any_units(seed, varying, gaps):
     assert plain_rows(problem.replace(Q=None), y) == 1
 
 
+def test_a_perfect_model_that_is_a_function_of_time():
+    problem, y = random_problem(0, 40, {"M"}, gaps=0, steps=20)
+    by_step = da.TimeVarying(lambda x, k: problem.M[k] @ x)
+    assert plain_rows(problem.replace(M=by_step, Q=None), y) == 1
+
+
 @pytest.mark.parametrize("form", [lambda M: M, sparse.csr_array, None])
 def test_the_string_as_a_matrix_or_an_object(form):
     string = da.models.VibratingString(60)

@@ -36,7 +36,7 @@ def advance(
     x, L, errors = state.x, state.root(), observation_errors(system.R, y)
     ceiling = np.vecdot(L, L) / _RELIABLE_ROOT
     ceiling[ceiling == 0] = np.inf
-    constant_M = None if system.M.entries else _thinned(system.M.linear(x, 0)[1])
+    constant_M = None if system.M.varies else _thinned(system.M.linear(x, 0)[1])
     for k in range(start, len(y)):
         xf, M = system.M.linear(x, k - 1)
         xf, Lf = xf + system.forcing(k - 1), (M if constant_M is None else constant_M) @ L
