@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dacore._core.arrays import Array, as_count, as_number
-from dacore._core.progress import counter
 from dacore._core.forms import ObservationsLike
+from dacore._core.progress import counter
 from dacore._core.system import system_of
 from dacore.estimate import BlowUpError, Estimate
 from dacore.problem import Problem
