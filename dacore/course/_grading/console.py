@@ -19,6 +19,7 @@ from dacore.course._grading.plan import Plan
 from dacore.course._grading.reports.publish import Reports
 
 _WIDTH = 100
+_MOST_ABSENT = 20  # who are named
 
 
 def say(text: str, start: str = "") -> None:
@@ -66,8 +67,11 @@ def print_reports(reports: Reports, root: Path, lab: str, count: int) -> None:
         f"{count} run this time."
     )
     for result in results:
-        for note in filter(None, [result.reason, *result.reviews]):
+        reason = "" if result.is_missing else result.reason
+        for note in filter(None, [reason, *result.reviews]):
             say(f"{result.record.student}: {note}", "  - ")
+    if absent := [result.record.student for result in results if result.is_missing]:
+        say(f"Nothing from {listed(absent, _MOST_ABSENT)}.", "  - ")
     if example := next(filter(_needs_a_choice, results), None):
         name = example.record.student
         say(

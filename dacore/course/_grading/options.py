@@ -8,9 +8,16 @@ from pathlib import Path
 from dacore.course._grading.marks.folder import Settings
 from dacore.course._grading.roster.formats import read_roster
 from dacore.course._grading.roster.late import is_for_one_lab, read_rules
+from dacore.course._grading.roster.people import Roster
 from dacore.course._grading.roster.sheets import read_sheet, read_text
 from dacore.course._labs.running.kernel import Limits
 from dacore.course._shared.tools import CourseError
+
+_KINDS = {
+    "moodle": "Moodle's grading worksheet",
+    "canvas": "Canvas's gradebook",
+    "": "a plain class list",
+}
 
 
 @dataclass(frozen=True)
@@ -48,12 +55,8 @@ def new_settings(
     if settings.roster:
         with about(options.roster or settings.roster_name):
             roster = read_roster(settings.roster, labs[0], settings.column)
-        kind = {"moodle": "Moodle's grading worksheet", "canvas": "Canvas's gradebook"}
-        notices.append(
-            f"Roster: {len(roster.people)} student(s) in {settings.roster_name}"
-            f"{'' if options.roster else ' as last given'}, "
-            f"read as {kind.get(roster.platform, 'a plain class list')}."
-        )
+        name = settings.roster_name + ("" if options.roster else " as last given")
+        notices += _about_roster(roster, name)
         if options.column and roster.platform != "canvas":
             raise CourseError(
                 "--column chooses an assignment in a Canvas export, which this is not"
@@ -74,6 +77,18 @@ def new_settings(
             f"{settings.late_name}{'' if options.late else ' as last given'}."
         )
     return settings, notices
+
+
+def _about_roster(roster: Roster, name: str) -> Iterator[str]:
+    kind = _KINDS[roster.platform]
+    yield f"Roster: {len(roster.people)} student(s) in {name}, read as {kind}."
+    if roster.platform and roster.maximum is None:
+        yield "It gives no maximum, so the marks to upload are out of the lab's own."
+    if unread := [person.unread_time for person in roster.people if person.unread_time]:
+        yield (
+            f"WARNING: {len(unread)} of its times cannot be read for certain, such as {unread[0]}. "
+            "Use the file as it was downloaded, or write times as 2026-10-01 23:59."
+        )
 
 
 def later_labs(settings: Settings, labs: Sequence[str]) -> list[str]:

@@ -57,7 +57,9 @@ def own_words(name: str, labs: Sequence[str]) -> frozenset[str]:
     text = name.casefold()
     for lab in labs:
         text = re.sub(r"[\W_]?".join(words(lab)) + r"(?![^\W_])", " ", text)
-    return frozenset(words(_NOBODY.sub(" ", text)))
+    own = frozenset(words(_NOBODY.sub(" ", text)))
+    topic = {word for lab in labs[:1] for word in words(lab.partition("-")[2])}
+    return frozenset() if own <= topic else own
 
 
 def row_name(name: str, taken: Collection[str], salt: str = "") -> str:

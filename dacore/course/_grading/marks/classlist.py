@@ -81,13 +81,11 @@ class ClassList:
         lateness, version = self.lateness(record), history.counting(record)
         if not (self.rules and lateness and version) or lateness.time or record.reason:
             return
-        names = self._named_in_rules.get(record.student, [])
         remedy = "Give its time under [handed_in] in the settings for late work"
         if history.is_settled(record) or not self.rules.penalty_per_day:
             return
         if history.attempt_of(record, version).is_late:
-            extended = " The student has an extension." if names else ""
-            yield f"Canvas says that this was late, but not by how much.{extended} {remedy}."
+            yield f"Canvas says that this was late, but not by how much. {remedy}."
         elif self._has_times and self.people(record):
             yield f"the roster has no time for this version. {remedy}, or use a newer roster."
 
@@ -99,7 +97,8 @@ class ClassList:
 
     @cached_property
     def _has_times(self) -> bool:
-        return self.roster is not None and any(person.time for person in self.roster.people)
+        people = self.roster.people if self.roster else []
+        return any(person.time or person.unread_time for person in people)
 
     @cached_property
     def _named_in_rules(self) -> dict[str, list[str]]:

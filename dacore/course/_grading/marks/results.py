@@ -148,8 +148,8 @@ class Result:
             if (mark.score or 0) > exercise.points:
                 yield f"`{exercise.id}` has more than its {exercise.points:g} points."
         yield from history.notes(self.record)
-        is_replaced = len(self.record.attempts) > 1 or self.record.has_gaps
-        if is_replaced and any(mark.by_hand for mark in self.marks.values()):
+        was_marked = self.record.has_gaps or any(one.given for one in self.record.versions)
+        if was_marked and any(mark.by_hand for mark in self.marks.values()):
             yield "Marks given by hand to unchanged answers were kept."
 
 

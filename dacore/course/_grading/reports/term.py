@@ -69,7 +69,7 @@ def _keys(result: Result) -> set[str]:
         keys.add(f"name:{result.people[0].name}")
     if identity.platform in ("canvas", "blackboard", "brightspace", "github", "pattern"):
         keys.add(f"{identity.platform}:{identity.id}")
-    elif identity.platform == "moodle" or identity.id:
+    if identity.id:  # a row of format 1 does not say whose number it has
         keys.add(f"row:{identity.title}")
     elif len(identity.members) < 2:
         keys.update(identity.keys)

@@ -2,6 +2,7 @@
 
 import re
 import statistics
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
@@ -56,58 +57,60 @@ def _trimmed(rows: Rows) -> Rows:
 
 
 def _moodle(rows: Rows) -> Roster | None:
-    """The headers are in the teacher's language, so the columns are known by their order."""
-    header = [cell.strip() for cell in rows[0]]
-    body = {i: row for i, row in enumerate(rows) if i and _PARTICIPANT.fullmatch(row[0].strip())}
-    dated = [i for i, title in enumerate(header) if re.search(r"[(（].+[)）]$", title)]
-    if not body or not dated or _PARTICIPANT.fullmatch(header[0]):
-        return None
+    """Where the headers are not in English, the columns are known by their order."""
+    header = _titles(rows[0])
     titles = [title.casefold() for title in header]
-    if "identifier" in titles[:1] and "grade" in titles:
+    first = titles.index("identifier") if "identifier" in titles else 0
+    body = {i: r for i, r in enumerate(rows) if i and _PARTICIPANT.fullmatch(r[first].strip())}
+    dated = [i for i, title in enumerate(header) if re.search(r"\(.+\)$", title)]
+    if not body or _PARTICIPANT.fullmatch(header[first]):
+        return None
+    if "scale" in titles and dated:
+        raise CourseError("is for an assignment that is graded on a scale. Give it points instead")
+    if "identifier" in titles and "grade" in titles:
         grade = titles.index("grade")
         maximum = titles.index("maximum grade") if "maximum grade" in titles else None
-        handed_in = next((i for i in dated if "submission" in titles[i]), None)
+        handed_in = [i for i in dated if "submission" in titles[i]]
+        about = [i for i, title in enumerate(header) if i != first and (i < grade or _kind(title))]
+    elif len(dated) > 1 and (maximum := _constant_column(list(body.values()), dated[0])):
+        grade, handed_in, about = maximum - 1, dated[:1], list(range(1, maximum - 1))
     else:
-        constant = [i for i in range(2, dated[0]) if _constant([r[i] for r in body.values()])]
-        if not constant or len(dated) < 2:
-            return None
-        grade, maximum, handed_in = constant[-1] - 1, constant[-1], dated[0]
-    if "scale" in titles:
-        raise CourseError("is for an assignment that is graded on a scale. Give it points instead")
+        return None
 
-    fields = _fields([row[:grade] for row in [header, *body.values()]], first=1)
-    fields.pop("time", None)
-    if handed_in is not None:
-        fields["time"] = [handed_in]
-    numbers = {i: re.sub(r"\D", "", row[0]) for i, row in body.items()}
-    top = next(iter(body.values()))[maximum] if maximum is not None else ""
-    people = _people(body, fields, numbers)
-    return Roster("moodle", rows, people, grade, _number(top), "," if "," in top else ".")
+    fields = _fields([header, *body.values()], about, most_names=1) | {"time": handed_in}
+    numbers = {i: re.sub(r"\D", "", row[first]) for i, row in body.items()}
+    tops = [] if maximum is None else [row[maximum] for row in body.values()]
+    decimal = "," if any(re.search(r",\d\d$", top.strip()) for top in tops) else "."
+    return Roster("moodle", rows, _people(body, fields, numbers), grade, _maximum(tops), decimal)
 
 
 def _canvas(rows: Rows, lab: str, wanted: str) -> Roster | None:
-    header = [cell.strip() for cell in rows[0]]
+    header = _titles(rows[0])
     titles = [title.casefold() for title in header]
-    if "section" not in titles[:8] or "id" not in titles[1:3]:
+    if not ({"section", "id"} <= set(titles) and {"student", "lastname"} & set(titles)):
         return None
     number = titles.index("id")
     if titles[:number] not in (["student"], ["lastname", "firstname"]):
+        if "sis user id" in titles or any(map(_ASSIGNMENT.fullmatch, header)):
+            raise CourseError("has Canvas's columns in another order. Export the gradebook again")
         return None
     body = {
         i: row
         for i, row in enumerate(rows)
-        if row[number].strip().isdecimal() and words(" ".join(row[:number])) != ["student", "test"]
+        if _bare(row[number]).isdecimal() and words(" ".join(row[:number])) != ["student", "test"]
     }
     fields = {"name": list(reversed(range(number)))}
     fields |= {"id": [i for i, title in enumerate(titles) if title == "sis user id"]}
     fields |= {"login": [i for i, title in enumerate(titles) if title == "sis login id"]}
-    people = _people(body, fields, {i: row[number].strip() for i, row in body.items()})
+    people = _people(body, fields, {i: _bare(row[number]) for i, row in body.items()})
 
     column = _assignment(header, titles.index("section") + 1, lab, wanted)
     if column == len(header):
         rows = [[*row, "" if i else wanted or lab] for i, row in enumerate(rows)]
-    top = next((row[column] for row in rows if words(row[0]) == ["points", "possible"]), "")
-    return Roster("canvas", rows, people, column, _number(top))
+    # `Points Possible` is the row above the students that has a label and no id.
+    above = rows[1 : min(body, default=1)]
+    tops = [row[column] for row in above if row[0].strip()]
+    return Roster("canvas", rows, people, column, _maximum(tops[-1:]))
 
 
 def _assignment(header: list[str], start: int, lab: str, wanted: str) -> int:
@@ -152,7 +155,7 @@ def _plain(rows: Rows, lab: str) -> Roster:
     rows = rows[top or 0 :]
     if len(rows) < 2:
         raise CourseError("lists no students")
-    fields = _fields(rows, first=0)
+    fields = _fields(rows, range(len(rows[0])), most_names=2)
     body = {
         i: row
         for i, row in enumerate(rows)
@@ -163,11 +166,11 @@ def _plain(rows: Rows, lab: str) -> Roster:
     return Roster("", rows, people, len(rows[0]) - 1)
 
 
-def _fields(rows: Rows, first: int) -> dict[str, list[int]]:
+def _fields(rows: Rows, columns: Sequence[int], most_names: int) -> dict[str, list[int]]:
     """The columns of each kind: by their titles and, for what those leave open, by their cells."""
     fields: dict[str, list[int]] = {}
     unknown: dict[int, list[str]] = {}
-    for i in range(first, len(rows[0])):
+    for i in columns:
         cells = [row[i].strip() for row in rows[1:] if row[i].strip()]
         kind = _kind(rows[0][i])
         is_row_number = cells[:3] == ["1", "2", "3"][: len(cells)] and len(rows[0][i]) <= 3
@@ -184,8 +187,8 @@ def _fields(rows: Rows, first: int) -> dict[str, list[int]]:
             kind = "email"
         elif all(re.fullmatch(r"[A-Za-z-]*\d[\w-]*", cell) for cell in cells):
             kind = "id" if len(set(cells)) == len(cells) and min(map(len, cells)) > 2 else ""
-        else:  # in a worksheet only the first column can be the name; in a list, the first two
-            is_early = len(fields.get("name", [])) < 2 and (not first or i == first)
+        else:  # names come first, and few of them are repeated
+            is_early = len(fields.get("name", [])) < most_names
             kind = "name" if is_early and 2 * len(set(cells)) > len(cells) else ""
         if kind and kind not in titled:
             fields.setdefault(kind, []).append(i)
@@ -203,7 +206,8 @@ def _people(
     people = []
     for i, row in body.items():
         ids, emails = cells(row, "id"), cells(row, "email")
-        time = read_time(" ".join(cells(row, "time")[:1]), day_first=day_first)
+        stated = " ".join(cells(row, "time")[:1])
+        time = read_time(stated, day_first=day_first)
         person = Person(
             row=i,
             name=" ".join(cells(row, "name")),
@@ -213,14 +217,16 @@ def _people(
             number=numbers.get(i, ""),
             group=" ".join(cells(row, "group")),
             time=time.isoformat() if time else "",
+            unread_time="" if time or not re.search(r"\d", stated) else stated,
         )
         people.append(person)
     return people
 
 
 def _bare(text: str) -> str:
-    """Without what keeps an id's zeros in Excel, `'0012` or `="0012"`, or Brightspace's `#`."""
-    return re.sub(r"""^(?:['#](\w+)|="(.*)")$""", lambda match: match[1] or match[2], text)
+    """An id without what spreadsheets put around it: `'012`, `="012"`, `12.0` or `#012`."""
+    match = re.fullmatch(r"""['#](\w+)|="(.+)"|(\d+)[.,]0+""", text.strip())
+    return match[match.lastindex or 0] if match else text.strip()
 
 
 def _kind(title: str) -> str:
@@ -236,14 +242,32 @@ def _holds(title: str, short: Sequence[str]) -> bool:
     return any(parts[i : i + len(short)] == list(short) for i in range(len(parts)))
 
 
-def _constant(cells: Sequence[str]) -> bool:
-    return len({cell.strip() for cell in cells}) == 1 and _number(cells[0]) is not None
+def _titles(row: Sequence[str]) -> list[str]:
+    return [" ".join(unicodedata.normalize("NFKC", cell).split()) for cell in row]
+
+
+def _constant_column(rows: Rows, end: int) -> int | None:
+    """The last column before ``end`` with one number in every row: Moodle's maximum."""
+    for i in reversed(range(2, end)):
+        if len({row[i] for row in rows}) == 1 and _number(rows[0][i]) is not None:
+            return i
+    return None
+
+
+def _maximum(cells: Sequence[str]) -> float | None:
+    """Marks are scaled to it, so one that cannot be read is not passed over."""
+    texts = list(dict.fromkeys(cell.strip() for cell in cells if cell.strip()))
+    numbers = set(map(_number, texts))
+    if len(numbers) > 1 or None in numbers or 0 in numbers:
+        raise CourseError(f"needs one positive number as the maximum, and has {listed(texts)}")
+    return next(iter(numbers), None)
 
 
 def _number(text: str) -> float | None:
-    """A maximum has at most two decimals, so `1,000.00` and `1.000,00` are both a thousand."""
-    match = re.fullmatch(r"([\d.,\s]*?\d)(?:[.,](\d{1,2}|0+))?", text.strip())
-    if match is None:
-        return None
-    whole = re.sub(r"\D", "", match[1])
-    return float(f"{whole}.{match[2] or 0}") or None
+    """With a point or a comma: `1,000.00` and `1.000,00` are both a thousand."""
+    text = unicodedata.normalize("NFKC", text).strip()
+    if re.fullmatch(r"\d([.,]\d+)?E[+-]?\d+", text, re.IGNORECASE):
+        return float(text.replace(",", "."))
+    if match := re.fullmatch(r"([1-9]\d{0,2}(?:[., ]\d{3})+)[.,](\d\d)", text):
+        return float(re.sub(r"\D", "", match[1]) + f".{match[2]}")
+    return float(text.replace(",", ".")) if re.fullmatch(r"\d+([.,]\d+)?", text) else None

@@ -24,6 +24,7 @@ class Person:
     number: str = ""
     group: str = ""
     time: str = ""
+    unread_time: str = ""
 
     @property
     def ids(self) -> list[str]:
@@ -65,10 +66,14 @@ class Roster:
         if identity.platform and identity.platform == self.platform:
             return self._by_number(identity)
         by_id = self.called(identity.id, names=False)
+        by_name = self.called(identity.name) or self._within(identity.name, labs)
         if identity.platform in ("", "moodle", "canvas", "brightspace"):
             # Such a number may be a platform's own, and equal a school's id by chance.
-            by_id = tuple(p for p in by_id if are_alike(p.name, identity.name))
-        return self._only(by_id or self.called(identity.name) or self._within(identity.name, labs))
+            fitting = by_name or [
+                p for p in by_id if are_alike(p.name, identity.name) or not p.name
+            ]
+            by_id = tuple(person for person in by_id if person in fitting)
+        return self._only(by_id or by_name)
 
     def called(self, text: str, *, names: bool = True) -> tuple[Person, ...]:
         """Everyone with this id, address or login; failing that, with this name."""

@@ -67,6 +67,16 @@ def test_a_roster_is_the_same_however_it_was_saved(read, platform, save):
     assert read(save(cells(FILES[platform]))) == clean
 
 
+@pytest.mark.parametrize("text", ["1000", "1000.000", '"1,000.00"', '"1.000,00"', "1.0E+03"])
+def test_a_maximum_is_read_however_it_is_written(read, text):
+    assert read(worksheet([("A", 1, "-")], maximum=text)).maximum == 1000
+
+
+def test_a_worksheets_columns_may_be_moved(read):
+    moved = read(saved([row[::-1] for row in cells(FILES["moodle"])], "utf-8", ","))
+    assert moved.people == read(FILES["moodle"]).people and moved.rows[0][moved.column] == "Grade"
+
+
 def test_a_worksheet_in_another_language_is_known_by_its_columns(read):
     roster = read(
         "ID,Vollständiger Name,E-Mail-Adresse,Status,Bewertung,Bestwertung,Bewertung kann geändert "
@@ -128,6 +138,8 @@ def test_canvas_gives_the_lab_its_column(read, titles, column, expected):
         (canvas_export([("A", 7)], {"One": 1, "Two": 1}), r'--column, from "One \(900\)"'),
         (canvas_export([("A", 7)], {"Lab 8": 1, "Lab 8 resit": 1}), "several assignments"),
         (worksheet([("A", 1, "-"), ("B", 1, "-")]), "more than one row for the number 1"),
+        (worksheet([("A", 1, "-")], maximum="n/a"), "as the maximum, and has n/a"),
+        (b"Lab 8 (1),ID,Student,Section\n,7,A,1", "in another order"),
         (worksheet([]), "lists no students"),
         (b"", "is empty"),
         (b"%PDF-1.7", "neither CSV nor"),
@@ -153,6 +165,7 @@ LIST = "ID,Name,Email\n007,Zoë Oak,zo@example.org\n101,Sam Elm,\n102,Sam Elm,se
         (known_as("canvas", "4411", "oakzoe"), "007"),
         (known_as("moodle", "101", "Zoë Oak"), "007"),
         (Identity("", [], "gradescope", members=[["zo@example.org"], ["", "101"]]), "007 101"),
+        (known_as("moodle", "102", "Sam Elm"), "102"),
         (named("Sam Elm"), "more than one student"),
         (named("Zoë"), "not in the roster"),
     ],
