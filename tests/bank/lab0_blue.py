@@ -6,6 +6,7 @@ VARIANCE = "east_real, east_reported, mean_square, break_even = {}, {}, {}, {}".
 CORRELATION = (
     "west_real, west_reported, best_count, twenty_real, twenty_reported = {}, {}, {}, {}, {}"
 ).format
+PURCHASE = "purchase, total_variance = [{}, {}, {}, {}], {}".format
 DRAW_XB = "rng.multivariate_normal(xt, B, count)"
 DRAW_Y = "rng.multivariate_normal(H @ xt, R, count)"
 NOISE = "rng.standard_normal((count, len(xt)))"
@@ -17,12 +18,13 @@ BANK = {
         # The first three are the steps that the warm-up asks the student to try.
         Wrong("return xb - y", "sign is reversed"),
         Wrong("y -= xb\nreturn y", "in place"),
-        Wrong("return np.array([2.0, -3.0])"),
+        Wrong("return np.array([2.5, -3.25])", told="in a hidden test", tuned=True),
         Wrong("return abs(y - xb)", "keep the sign"),
         Wrong("y - xb", "`return` missing"),
     ],
     "scalar-blue": [
         Right("Pa = 1 / (1 / B + H * H / R)\nreturn [Pa * (xb / B + H * y / R), Pa]"),
+        Right("Pa = B * R / (H * H * B + R)\nreturn {'Pa': Pa, 'xa': Pa * (xb / B + H * y / R)}"),
         Wrong(("xb + K", "K"), "the increment"),
         Wrong(("y - H * xb", "y - xb"), "H times the background"),
         Wrong(("y - H * xb", "H * xb - y"), "wrong sign"),
@@ -33,9 +35,12 @@ BANK = {
         Wrong(("K = B", "H = 1\n    K = B"), "not been used"),
         Wrong(("1 - K * H", "1 - K"), "missing from the variance"),
         Wrong(("return xa, Pa", "return xa, Pa**0.5"), "Return the variance"),
-        Wrong(("return xa, Pa", "return xa"), "two numbers"),
+        Wrong(("return xa, Pa", "return xa"), "must hold 2 item"),
         Wrong("a = da.blue(xb, B, y, H, R)\nreturn a.mean, a.covariance", "earns nothing"),
         Wrong("return 11.92, 1.44"),
+        Wrong("a = da.var3d(xb, B, y, H, R)\nreturn a.mean, a.covariance", "earns nothing"),
+        Wrong(("+ R)", "+ R + 1e-12)"), "near 1e-12"),
+        Wrong(("1 - K * H", "1 + K * H"), "takes variance away", earns=2),
     ],
     "change-units": [
         Right("return np.array([b + mean * a, (a * np.sqrt(variance)) ** 2])"),
@@ -53,7 +58,7 @@ BANK = {
         Wrong(UNITS(19.44, 17.84, 1.15, 64.12, 1.15), "as well as its reading"),
         Wrong(UNITS(19.44, 18.7, 0.77, 65.66, 1.04), "takes variances"),
         Wrong(UNITS(19.44, 19.12, 0.69, 66.41, 2.24), "square root"),
-        Wrong(UNITS(19.44, 19.12, 0.83, 66.41, 33.5), "disagree"),
+        Wrong(UNITS(19.44, 19.12, 0.83, 66.41, 33.5), "does not take the 32", earns=6),
         Wrong(UNITS(66.99, 19.12, 0.83, 66.41, 1.5)),
     ],
     "best-gain": [
@@ -81,6 +86,18 @@ BANK = {
         Wrong("xb += K @ (y - H @ xb)\nreturn xb", "in place"),
         Wrong("return np.array([5.0, 8.0])"),
     ],
+    "backwards": [
+        Right("east_std, correlation = 1.2, 0.38"),
+        Wrong("east_std, correlation = 1.44, 0.375", told="a variance", earns=5),
+        Wrong("east_std, correlation = 1.2, 0.5625", told="allow for the 1.5", earns=5),
+        Wrong("east_std, correlation = 0.3, -0.375", "nearer the reading", earns=0),
+    ],
+    "budget": [
+        Right(PURCHASE(0, 1, 2, 1, 0.6596)),
+        Wrong(PURCHASE(1, 0, 2, 1, 0.6901), told="another purchase does better", earns=3),
+        Wrong(PURCHASE(0, 0, 2, 2, 0.5), "more than 10 coins", earns=0),
+        Wrong(("winter_B()", "winter_B(0)"), told="are correlated", earns=7),
+    ],
     "error-covariance": [
         Right("return B - K @ H @ B - B @ H.T @ K.T + K @ (H @ B @ H.T + R) @ K.T"),
         Wrong("return B - K @ H @ B", "short form"),
@@ -90,7 +107,7 @@ BANK = {
         Wrong((" @ keep.T", ""), "both sides"),
         Wrong(("np.eye(len(B))", "1"), "identity"),
         Wrong(("len(B)", "len(R)"), "with one observation"),
-        Wrong(("len(B)", "2")),
+        Wrong(("len(B)", "2"), "three unknowns"),
         Wrong("return da.blue(0 * B[0], B, 0 * R[0], H, R).covariance", "earns nothing"),
     ],
     "simulate-errors": [
@@ -136,7 +153,7 @@ BANK = {
     "wrong-variance": [
         Right(VARIANCE(1.44, 0.38, 2.5, 0.75)),
         Right(VARIANCE(1.45, 0.37, 2.49, 0.74)),
-        Wrong(VARIANCE(0.38, 1.44, 2.5, 0.75), "the smaller of the two"),
+        Wrong(VARIANCE(0.38, 1.44, 2.5, 0.75), "changed places", earns=6),
         Wrong(VARIANCE(2.088, 0.144, 2.5, 0.75), "Are these variances"),
         Wrong(VARIANCE(1.279, 0.56, 2.17, 0.56), "square the brochure"),
         Wrong(VARIANCE(1.44, 0.38, 0.4, 0.75), "larger than you assume"),
