@@ -2,6 +2,7 @@
 
 import io
 
+import matplotlib as mpl
 import numpy as np
 import pytest
 from matplotlib.axis import XAxis
@@ -81,6 +82,9 @@ def test_a_short_cut_that_fails_gives_way_to_matplotlib(part, monkeypatch):
 
 @pytest.mark.parametrize("change", ["data", "grid", "scale", "colour bar"])
 def test_an_unchanged_axis_is_drawn_once(change, monkeypatch):
+    axis = picture(CHANGES["data"]).axes[0].xaxis
+    if mpl.__version_info__ < (3, 11) and len(axis.majorTicks) + len(axis.minorTicks) > 2:
+        pytest.skip("this Matplotlib makes its ticks early, so no axis is stamped")
     stamps, drawn, draw = Stamps(), [], XAxis.draw
     monkeypatch.setattr(XAxis, "draw", lambda *arguments: drawn.append(draw(*arguments)))
     for _ in range(2):

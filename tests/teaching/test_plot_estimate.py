@@ -58,6 +58,13 @@ def test_a_smoother_does_not_draw_a_sum_on_its_larger_part(R):
     assert len(tg.plot_estimate(da.kalman_smoother(problem, y), y=y).axes) == 3
 
 
+@pytest.mark.parametrize(("H", "panels"), [(1, 1), (2, 2)])
+def test_a_smoother_that_damps_its_readings_still_has_them_drawn_on_it(H, panels):
+    problem = da.Problem(M=0.5, H=H, R=1, Q=1, xb=0, B=1)
+    _, y = da.simulate(problem, steps=200, rng=0)
+    assert len(tg.plot_estimate(da.kalman_smoother(problem, y), y=y).axes) == panels
+
+
 def test_dates_and_a_name_come_from_pandas_and_a_vague_start_sets_no_limits():
     days = pd.date_range("2021-03-01", periods=30, tz="Europe/Paris")
     y = pd.Series([np.nan, *np.sin(range(29))], days, name=r"$ \paid $")

@@ -68,6 +68,12 @@ def _scatters_about(readings: Array, states: Array, i: int, variance: Array | No
     misfit = np.mean((readings - states[:, i]) ** 2)
     if variance is not None and misfit <= np.mean(variance) <= _PRECISE * np.var(readings):
         return True  # the estimate passes through readings that vary far more than its error
+    if variance is not None and np.var(states[:, i]) > 0:
+        # A smoother damps the swings of the readings that it is given: for a direct observation,
+        # the covariance of the residual with the estimate is the estimate's error variance.
+        swings = states[:, i] - states[:, i].mean()
+        damped = swings * np.mean(variance) / np.var(swings)
+        misfit = min(misfit, np.mean((readings - states[:, i] - damped) ** 2))
     helpers = states if 5 * states.shape[1] <= len(readings) else states[:, [i]]
     anomalies = helpers - helpers.mean(axis=0)
     anomalies /= np.where(anomalies.any(axis=0), np.abs(anomalies).max(axis=0), 1)
