@@ -1,11 +1,13 @@
 """What methods return, and what they raise when a run blows up."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, fields
+from textwrap import wrap
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from dacore._core.arrays import Array
+from dacore._core.arrays import Array, Mask
 
 # Whether a field is None depends on the method, which the caller knows and a type checker does
 # not. With Any in place of None, it accepts `estimate.variance[0]` and still checks the array.
@@ -81,6 +83,13 @@ class Estimate:
         What weak-constraint 4D-Var added to each step of the model.
     factor : (steps + 1,)
         What `adaptive_kalman_filter` multiplied ``Q`` by, on leaving each time.
+    rejected : (steps + 1, p)
+        True for each observation that a filter's ``gate`` left out. It then counts as a gap.
+
+    Notes
+    -----
+    Print an estimate for a summary. A filter's also remembers where its run ended, even when
+    pickled, so it can be passed back as ``after=``.
     """
 
     mean: Array
@@ -99,9 +108,60 @@ class Estimate:
     converged: bool | MaybeNone = None
     model_error: Array | MaybeNone = None
     factor: Array | MaybeNone = None
+    rejected: Mask | MaybeNone = None
 
     def __repr__(self) -> str:
         return _describe(self, whole=False)
+
+    def __str__(self) -> str:
+        if np.ndim(self.mean) != 2 or not np.size(self.mean):
+            return repr(self)
+        times, n = np.shape(self.mean)
+        held = [field.name for field in fields(self) if getattr(self, field.name) is not None]
+        lines = [f"Estimate of {_counted(n, 'component')} at {_counted(times, 'time')}"]
+        for label, text in [*_last_state(self), *_health(self), ("fields", ", ".join(held))]:
+            start = f"  {label:16}"
+            lines += wrap(text, 79, initial_indent=start, subsequent_indent=" " * len(start))
+        return "\n".join(lines)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))  # how a notebook shows it
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def _last_state(estimate: Estimate, shown: int = 4) -> Iterator[tuple[str, str]]:
+    """The first few components at the last time, each with its standard deviation."""
+    means = np.asarray(estimate.mean)[-1]
+    for i, mean in enumerate(means[:shown]):
+        std = np.nan if estimate.variance is None else np.asarray(estimate.variance)[-1, i] ** 0.5
+        digits = 4
+        if 0 < std < abs(mean) < np.inf:  # enough to reach the error's second digit
+            digits = int(np.clip(np.log10(abs(mean) / std) + 3, 4, 16))
+        error = "" if np.isnan(std) else f" ± {std:.3g}"
+        yield "last state" if i == 0 else "", f"x[{i}] = {mean:.{digits}g}{error}"
+    if len(means) > shown:
+        yield "", f"and {len(means) - shown:,} more"
+
+
+def _health(estimate: Estimate) -> Iterator[tuple[str, str]]:
+    """Whatever the method has reported about how the run went."""
+    if estimate.rejected is not None and np.any(estimate.rejected):
+        yield "rejected", _counted(int(np.sum(estimate.rejected)), "observation")
+    if estimate.innovation is not None:
+        used = int(np.isfinite(estimate.innovation).sum())
+        yield "used", _counted(used, "observation")
+        if used and estimate.chi_squared is not None:
+            each = np.nansum(estimate.chi_squared) / used
+            yield "chi-squared", f"{each:.3g} per observation (near 1 if the problem is right)"
+    if estimate.log_likelihood is not None:
+        yield "log-likelihood", f"{estimate.log_likelihood:.2f}"
+    if estimate.effective_size is not None:
+        yield "effective size", f"{np.min(estimate.effective_size):,.1f} at its smallest"
+    if estimate.converged is not None:
+        yield "converged", "yes" if estimate.converged else "NO"
 
 
 def _describe(result: Any, whole: bool) -> str:

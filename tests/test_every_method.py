@@ -320,12 +320,19 @@ def test_copies_of_one_reading_with_one_shared_error_count_once(name, copies):
     assert_allclose(estimate.variance, expected.variance)
 
 
-@pytest.mark.parametrize("name", ["extended", "unscented", *VARIATIONAL, *TRANSFORM, *RANDOM])
+@every_method
 def test_a_progress_bar_is_shown_only_on_request(name, capsys):
     options = {"window": 1} if name in VARIATIONAL else {}
     QUICK[name](UNIT, [1, 2, 3], **options)
     assert capsys.readouterr() == ("", "")
     QUICK[name](UNIT, [1, 2, 3], progress=True, **options)
+    assert "100%" in capsys.readouterr().err
+
+
+def test_a_short_cut_and_the_inversion_count_off_their_work(capsys):
+    da.kalman_filter(UNIT, np.zeros(500), progress=True)
+    assert "500/500" in capsys.readouterr().err
+    da.ensemble_kalman_inversion(0, 1, 1, 1, 1, progress=True)
     assert "100%" in capsys.readouterr().err
 
 

@@ -137,6 +137,11 @@ class FunctionOperator:
         """The last argument of the user's function, if it takes one."""
         return (self.first_step + k,) if self.varies else ()
 
+    @property
+    def _first_used(self) -> int:
+        """A step at which it must be defined. A run that carries on starts with M's step -1."""
+        return -1 if self.name == "M" and self.first_step else 0
+
     def _call(self, x: Array, k: int) -> Any:
         try:
             return self._model(x.copy(), *self._when(k))
@@ -167,7 +172,7 @@ class FunctionOperator:
 
     @cached_property
     def _precision(self) -> Precision:
-        example = self._call(self._xb, 0)
+        example = self._call(self._xb, self._first_used)
         return SINGLE if getattr(example, "dtype", None) == np.float32 else DOUBLE
 
     def is_repeatable(self, k: int = 0) -> bool:
@@ -219,7 +224,7 @@ class FunctionOperator:
                 f"finite differences are used for up to {MOST_COMPONENTS} components, and got "
                 f"{len(self._xb)}. The ensemble filters need no derivatives"
             )
-        if not self.is_repeatable():
+        if not self.is_repeatable(self._first_used):
             raise trust.not_a_function(self.name)
         at_the_start = partial(self.each, k=-self.first_step)
         return Differences(at_the_start, self._xb, self._scales, self._precision, self.period)

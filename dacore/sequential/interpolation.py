@@ -12,13 +12,12 @@ from scipy.linalg import cho_solve, cholesky
 from dacore._core.arrays import Array, Matrix
 from dacore._core.forms import ObservationsLike
 from dacore._core.memory import require_matrices
-from dacore._core.system import system_of
 from dacore.estimate import Estimate
 from dacore.problem import Problem
 from dacore.sequential._shared.conditioning import condition, root_of
 from dacore.sequential._shared.digits import RELIABLE, keeps_digits, summed_variance
 from dacore.sequential._shared.gain import Gain, analysis_covariance
-from dacore.sequential._shared.record import Record
+from dacore.sequential._shared.piece import Piece
 
 __all__ = ["optimal_interpolation"]
 
@@ -32,7 +31,13 @@ def _interpolation_step(xa: Array, y: Array, M: Array, B: Array, H: Array, R: Ar
 
 @np.errstate(all="ignore")
 def optimal_interpolation(
-    problem: Problem, y: ObservationsLike, *, keep_covariance: bool = False
+    problem: Problem,
+    y: ObservationsLike,
+    *,
+    after: Estimate | None = None,
+    gate: float | None = None,
+    keep_covariance: bool = False,
+    progress: bool = False,
 ) -> Estimate:
     """Cycle forecast and analysis, taking ``B`` as the error covariance of every forecast.
 
@@ -41,40 +46,45 @@ def optimal_interpolation(
         xf = M(xa) + forcing
         xa = xf + K (y - H xf),    K = B Hᵀ (H B Hᵀ + R)⁻¹
 
-    ``y`` is as for `kalman_filter`. ``M`` may be nonlinear; ``H`` must be linear; ``Q`` is not
-    used. The variances returned are the ones this method assumes, ``(I - K H) B``, and can be
-    far from its real errors. There is no ``log_likelihood``.
+    The arguments are those of `kalman_filter`, but ``after`` must come from this method. ``M`` may
+    be nonlinear; ``H`` must be linear; ``Q`` is not used. The variances returned are the ones this
+    method assumes, ``(I - K H) B``, and can be far from its real errors. There is no
+    ``log_likelihood``.
 
     >>> problem = Problem(M=1, H=1, R=1, xb=0, B=1)
     >>> optimal_interpolation(problem, [8, 8, 8]).mean[:, 0].round(3)
     array([4., 6., 7.])
     """
     # This is `_interpolation_step`, except that a gain is kept for as long as it holds.
-    system = system_of(problem)
-    y = system.observations(y)
-    record = Record(y, problem.n, keep_covariance)
+    piece = Piece(problem, y, "optimal interpolation", after=after, gate=gate)
+    system, observations = piece.system, piece.observations
+    record = piece.record(keep_covariance=keep_covariance, progress=progress)
     B = system.B.dense() if keep_covariance else system.B.compact()
     varies = system.H.varies or system.R.entries is not None
-    x, network = system.xb, None
-    for k, seen in enumerate(~np.isnan(y)):
-        if k > 0:
+    x, network, spread = piece.carried.get("x", system.xb), None, np.empty(0)
+    for k in range(len(piece.y)):
+        if piece.has_step_into(k):
             x = system.M(x, k - 1) + system.forcing(k - 1)
         record.forecast(k, x, system.B.variances())
-        if not seen.any():
+        d = np.empty(0)
+        if observations.any_at(k):
+            predicted, H = system.H.linear(x, k)
+            if gate is not None and (not len(spread) or system.H.varies):
+                spread = (H * (H @ B)).sum(axis=1)  # the diagonal of H B Hᵀ
+            seen, d = observations.innovation(k, predicted, spread)
+        if not len(d):
             record.analysis(k, x, system.B.variances(), B if keep_covariance else None)
             continue
-        predicted, H = system.H.linear(x, k)
         if varies or network != seen.tobytes():  # otherwise the last gain still holds
             network, H_seen = seen.tobytes(), H[seen]
             gain, variance, Pa = _frozen_analysis(
                 B, H_seen, system.R.compact(k, seen), keep_covariance
             )
-        d = (y[k] - predicted)[seen]
         gain.require_consistent(d, H_seen, x)
         x = x + gain.K @ d
         record.innovation(k, seen, d, gain)
         record.analysis(k, x, variance, Pa)
-    return record.estimate()
+    return piece.finish(record.estimate(), x=x)
 
 
 def _frozen_analysis(

@@ -4,12 +4,16 @@ The unknowns are the state, nothing moves between analyses, and the whole forwar
 Each analysis is a Gauss-Newton step whose derivative is a regression across the members.
 """
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import ArrayLike
 
 from dacore._core.arrays import Array, Seed, as_count
+from dacore._core.forms import (
+    BackgroundLike,
+    CovarianceLike,
+    Numbers,
+    ObservationsLike,
+    OperatorLike,
+)
 from dacore._core.system import system_of
 from dacore.covariance import from_snapshots
 from dacore.estimate import Analysis
@@ -25,11 +29,11 @@ def _repeated(y: Array, iterations: int) -> Array:
 
 
 def ensemble_kalman_inversion(
-    xb: ArrayLike,
-    B: Any,
-    y: ArrayLike,
-    H: Any,
-    R: Any,
+    xb: Numbers,
+    B: BackgroundLike,
+    y: ObservationsLike,
+    H: OperatorLike,
+    R: CovarianceLike,
     *,
     members: int = 40,
     iterations: int = 10,

@@ -54,6 +54,8 @@ def extended_kalman_filter(
     y: ObservationsLike,
     *,
     inflation: float = 1.0,
+    after: Estimate | None = None,
+    gate: float | None = None,
     keep_covariance: bool = False,
     progress: bool = False,
 ) -> Estimate:
@@ -65,15 +67,15 @@ def extended_kalman_filter(
         xa = xf + K (y - H(xf))      Pa = (I - K H') Pf       H' = the Jacobian of H at xf
 
     ``inflation`` multiplies ``Pa`` by its square after each analysis, and the variances returned
-    include it. ``progress`` shows a bar. The other arguments are those of `kalman_filter`.
+    include it. The other arguments are those of `kalman_filter`.
 
     >>> problem = Problem(M=1, H=lambda x: x**2, R=4, xb=1, B=1)
     >>> extended_kalman_filter(problem, [3]).mean.round(3)
     array([[1.5]])
     """
-    cycle = _ExtendedCycle(problem, y, keep_covariance, inflation)
+    cycle = _ExtendedCycle(problem, y, after=after, gate=gate, inflation=inflation)
     cycle.system.require_repeatable(steps=len(cycle.y) - 1)
-    return cycle.run(progress)
+    return cycle.run(keep_covariance=keep_covariance, progress=progress)
 
 
 class _ExtendedCycle(KalmanCycle):
@@ -89,6 +91,8 @@ def unscented_kalman_filter(
     *,
     kappa: float | None = None,
     inflation: float = 1.0,
+    after: Estimate | None = None,
+    gate: float | None = None,
     keep_covariance: bool = False,
     progress: bool = False,
 ) -> Estimate:
@@ -108,12 +112,12 @@ def unscented_kalman_filter(
     >>> estimate.mean[1].round(3), estimate.variance[1].round(3)  # exact, for a square
     (array([1.]), array([2.]))
     """
-    cycle = _UnscentedCycle(problem, y, keep_covariance, inflation)
+    cycle = _UnscentedCycle(problem, y, after=after, gate=gate, inflation=inflation)
     cycle.kappa = max(3 - problem.n, 0) if kappa is None else as_number("kappa", kappa)
     if cycle.kappa < 0:
         raise ValueError(f"kappa cannot be negative; got {cycle.kappa:g}")
     cycle.system.require_repeatable(steps=len(cycle.y) - 1)
-    return cycle.run(progress)
+    return cycle.run(keep_covariance=keep_covariance, progress=progress)
 
 
 class _UnscentedCycle(Cycle):
@@ -150,10 +154,11 @@ class _UnscentedCycle(Cycle):
         """The prior is the pair (x, H(x)), whose second part is observed directly."""
         if isinstance(self.system.H, MatrixOperator):
             return super().observe(state, k)
-        n, seen = len(state.x), ~np.isnan(self.y[k])
+        n, seen = len(state.x), self.observations.present[k]
 
         def stacked(points: Array) -> Array:  # H need not be defined where nothing was observed
-            return np.hstack([points, np.where(seen, self.system.H.each(points, k), 0)])
+            values = np.where(seen, self.system.H.each(points, k), 0)
+            return np.hstack([points, self.observations.unwrapped(values, centre=values[0])])
 
         mean, root = self._transform(stacked, state)
         if not all_finite(root):
@@ -164,7 +169,9 @@ class _UnscentedCycle(Cycle):
             nudges = ROUND_OFF * np.diag(np.abs(state.x) + np.sqrt(state.variance))
             noise = np.linalg.norm(_unscented(stacked, state.x, nudges, self.kappa)[1][n:], axis=1)
             certain = np.linalg.norm(root[n:], axis=1) <= noise
-            met = certain & (RELIABLE * np.abs(self.y[k] - mean[n:]) <= noise)
+            met = certain & (
+                RELIABLE * np.abs(self.system.difference(self.y[k], mean[n:])) <= noise
+            )
             root[n:][certain], mean[n:][met] = 0, self.y[k, met]
         return Gaussian(mean, L=root), mean[n:], np.eye(len(seen), len(mean), n)
 

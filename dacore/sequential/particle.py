@@ -7,13 +7,13 @@ particles hold nearly all the weight, resampling copies them and drops the rest.
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dacore._core.arrays import Array, Seed, as_generator, as_number, as_weights, own_generator
-from dacore._core.progress import tracked
-from dacore._core.system import system_of
-from dacore._core.whitening import ObservationErrors, observation_errors
+from dacore._core.arrays import Array, Seed, as_generator, as_number, as_weights
+from dacore._core.forms import ObservationsLike
+from dacore._core.whitening import ObservationErrors
 from dacore.estimate import Estimate
 from dacore.problem import Problem
-from dacore.sequential._shared.members import first_members, forecast_members
+from dacore.sequential._shared.members import Sample, forecast_members
+from dacore.sequential._shared.piece import Piece
 from dacore.sequential._shared.record import Record
 
 __all__ = ["particle_filter", "systematic_resample"]
@@ -37,13 +37,15 @@ def _comb(w: Array, u: float) -> NDArray[np.intp]:
 @np.errstate(all="ignore")
 def particle_filter(
     problem: Problem,
-    y: ArrayLike,
+    y: ObservationsLike,
     *,
     particles: int | None = None,
     resample_below: float = 0.5,
     jitter: float = 0.0,
     initial: ArrayLike | None = None,
     rng: Seed = None,
+    after: Estimate | None = None,
+    gate: float | None = None,
     keep_ensemble: bool = False,
     progress: bool = False,
 ) -> Estimate:
@@ -67,6 +69,8 @@ def particle_filter(
         Without ``Q``, copies of a particle would stay identical for ever. Each copy after the
         first is moved by ``jitter × N^(-1/(n + 4))`` times a draw from the weighted covariance
         (the unweighted one, if a single particle has all the weight).
+    after
+        An earlier particle filter's estimate. Its particles, weights and random stream go on.
 
     Examples
     --------
@@ -75,37 +79,45 @@ def particle_filter(
     >>> estimate.mean.round(1), estimate.variance.round(1)
     (array([[1.]]), array([[0.5]]))
     """
-    system, rng = system_of(problem), own_generator(rng)
-    y = system.observations(y)
+    piece = Piece(problem, y, "a particle filter", after=after, gate=gate)
     if not 0 <= as_number("resample_below", resample_below) <= 1:
         raise ValueError(f"resample_below must be a fraction from 0 to 1; got {resample_below}")
     if as_number("jitter", jitter) < 0:
         raise ValueError(f"jitter cannot be negative; got {jitter}")
-    cloud = first_members(system, "particles", particles, 1000, initial, rng)
-    N, n = cloud.shape
+    sample = Sample(piece, "particles", particles, default=1000, initial=initial, rng=rng)
+    cloud, (N, n) = sample.first, sample.first.shape
     kept = {"ensemble": (N, n), "weights": (N,)} if keep_ensemble else {}
-    record = Record(y, n, keep_covariance=False, effective_size=(), **kept)
-    record.log_likelihood, errors = 0.0, observation_errors(system.R, y)
-    log_w = np.full(N, -np.log(N))
-    for k in tracked(range(len(y)), progress):
-        if k > 0:
-            cloud = forecast_members(system, cloud, k - 1, rng)
+    record = piece.record(keep_covariance=False, progress=progress, effective_size=(), **kept)
+    record.log_likelihood, equal = 0.0, np.full(N, -np.log(N))
+    log_w = piece.carried.get("log_weights", equal)
+    for k in range(len(piece.y)):
+        if piece.has_step_into(k):
+            cloud = forecast_members(piece.system, cloud, k - 1, sample.rng)
+        record.forecast(k, *_moments(cloud, np.exp(log_w)))
+        if piece.observations.any_at(k):
+            log_w = _analyse(piece, record, k, cloud, log_w)
         w = np.exp(log_w)
-        record.forecast(k, *_moments(cloud, w))
-        if R := errors(k):
-            innovations = (y[k] - system.H.each(cloud, k))[:, R.seen]
-            d, variance = _moments(innovations, w)
-            log_likelihood, shared = _log_likelihood(innovations, R)
-            log_w, log_sum = _reweight(log_w, log_likelihood)
-            record.sampled_innovation(k, R.seen, d, variance + R.variances, log_sum + shared)
-            w = np.exp(log_w)
         record.analysis(k, *_moments(cloud, w), None)
         record.store(k, effective_size=1 / (w @ w))
         if keep_ensemble:
             record.store(k, ensemble=cloud, weights=w)
-        if R and 1 / (w @ w) < resample_below * N:
-            cloud, log_w = _resample(cloud, w, jitter, rng), np.full(N, -np.log(N))
-    return record.estimate()
+        if 1 / (w @ w) < resample_below * N and piece.observations.errors(k):
+            cloud, log_w = _resample(cloud, w, jitter, sample.rng), equal
+    return sample.finish(record.estimate(), cloud, log_weights=log_w)
+
+
+def _analyse(piece: Piece, record: Record, k: int, cloud: Array, log_w: Array) -> Array:
+    """The log-weights once row k of y has been used."""
+    observations, w = piece.observations, np.exp(log_w)
+    predictions = piece.system.H.each(cloud, k)
+    predicted, variance = _moments(observations.unwrapped(predictions, weights=w), w)
+    seen, d = observations.innovation(k, predicted, variance)
+    if R := observations.errors(k):
+        innovations = piece.system.difference(piece.y[k], predictions)[:, seen]
+        log_likelihood, shared = _log_likelihood(innovations, R)
+        log_w, log_sum = _reweight(log_w, log_likelihood)
+        record.sampled_innovation(k, seen, d, variance[seen] + R.variances, log_sum + shared)
+    return log_w
 
 
 def _log_likelihood(innovations: Array, R: ObservationErrors) -> tuple[Array, float]:

@@ -10,14 +10,15 @@ from scipy.linalg import cho_factor, cho_solve, qr
 
 from dacore._core.arrays import Array, Matrix
 from dacore._core.forms import ObservationsLike
-from dacore._core.system import System, system_of
+from dacore._core.progress import tracked
+from dacore._core.system import System
 from dacore.estimate import Estimate
 from dacore.problem import Problem
 from dacore.sequential._shared.cycle import Cycle, Gaussian
 from dacore.sequential._shared.digits import keeps_digits, summed_variance
 from dacore.sequential._shared.gain import Gain
 from dacore.sequential._shared.roots import longest_first, triangular
-from dacore.sequential.kalman.filter import _forecast, kalman_filter
+from dacore.sequential.kalman.filter import CycleWithShortCuts, _forecast
 
 __all__ = ["kalman_smoother"]
 
@@ -36,7 +37,13 @@ def _rauch_tung_striebel(
 
 @np.errstate(all="ignore")
 def kalman_smoother(
-    problem: Problem, y: ObservationsLike, *, keep_covariance: bool = False
+    problem: Problem,
+    y: ObservationsLike,
+    *,
+    after: Estimate | None = None,
+    gate: float | None = None,
+    keep_covariance: bool = False,
+    progress: bool = False,
 ) -> Estimate:
     """Estimate the state at each time from all the observations, earlier and later.
 
@@ -50,28 +57,32 @@ def kalman_smoother(
     digits, the same result is computed from square roots. The run holds at least one n × n
     matrix for every time, whether or not it returns them. The `Estimate` has ``mean``,
     ``variance`` and ``log_likelihood``; forecasts and innovations belong to the filter.
-    If the forward pass blows up, the error's ``partial`` is the filter's estimate.
+    If the forward pass blows up, the error's ``partial`` is the filter's estimate. With
+    ``after``, the rows of this ``y`` use the earlier observations too, but earlier rows are not
+    revised. The ``gate`` acts in the forward pass.
 
     >>> kalman_smoother(Problem(M=2, H=1, R=1, xb=0, B=1), [1, 2]).mean[:, 0].round(3)
     array([0.833, 1.667])
     """
-    system = system_of(problem)
-    y = system.observations(y)
-    filtered = kalman_filter(problem, y, keep_covariance=True)
-    x, P, log_likelihood = filtered.mean, filtered.covariance, filtered.log_likelihood
-    if not _sweep_back(system, x, P):
-        _RootSmoother(problem, y).smooth(x, P)
-    return Estimate(
+    cycle = CycleWithShortCuts(problem, y, after=after, gate=gate)
+    filtered = cycle.run(keep_covariance=True, progress=progress)
+    x, P = filtered.mean, filtered.covariance
+    if not _sweep_back(cycle.system, x, P, progress):
+        accepted = np.where(filtered.rejected, np.nan, cycle.y)
+        _RootSmoother(problem, accepted, after).smooth(x, P, progress=progress)
+    smoothed = Estimate(
         mean=x,
         variance=np.diagonal(P, axis1=1, axis2=2).copy(),
-        log_likelihood=log_likelihood,
+        log_likelihood=filtered.log_likelihood,
         covariance=P if keep_covariance else None,
+        rejected=filtered.rejected,
     )
+    return cycle.piece.finish(smoothed)  # at the last time, the smoother is the filter
 
 
-def _sweep_back(system: System, x: Array, P: Array) -> bool:
+def _sweep_back(system: System, x: Array, P: Array, progress: bool) -> bool:
     """Turn analyses into smoothed estimates, in place. False if round-off would spoil them."""
-    for k in reversed(range(len(x) - 1)):
+    for k in tracked(range(len(x) - 1)[::-1], progress):
         value, M = system.M.linear(x[k], k)
         Q = system.Q.dense(k) if system.Q else np.zeros_like(P[k])
         xf, Pf = _forecast(x[k], P[k], M, (value - M @ x[k]) + system.forcing(k), Q)
@@ -93,8 +104,8 @@ class _RootSmoother(Cycle):
     through them cannot amplify round-off.
     """
 
-    def __init__(self, problem: Problem, y: Array) -> None:
-        super().__init__(problem, y, keep_covariance=False)
+    def __init__(self, problem: Problem, y: Array, after: Estimate | None = None) -> None:
+        super().__init__(problem, y, after=after)
         self._analyses: list[Gaussian] = []
         self._links: list[list[tuple[Array, Array, Array]]] = []  # shift, kept, dropped
 
@@ -121,9 +132,9 @@ class _RootSmoother(Cycle):
         self._links[-1].append((pair.x[n:], pair.root()[n:], np.zeros((n, 0))))
         return pair.first(n), gain
 
-    def smooth(self, x: Array, P: Array) -> None:
+    def smooth(self, x: Array, P: Array, *, progress: bool = False) -> None:
         """Fill x and P with the smoothed means and covariances."""
-        self.run()
+        self.run(progress=progress)
         u, u_root = np.zeros(x.shape[1]), np.eye(x.shape[1])
         for k, analysis in reversed(list(enumerate(self._analyses))):
             Ls = analysis.root() @ u_root

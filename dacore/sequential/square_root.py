@@ -14,7 +14,13 @@ __all__ = ["square_root_kalman_filter"]
 
 
 def square_root_kalman_filter(
-    problem: Problem, y: ObservationsLike, *, keep_covariance: bool = False
+    problem: Problem,
+    y: ObservationsLike,
+    *,
+    after: Estimate | None = None,
+    gate: float | None = None,
+    keep_covariance: bool = False,
+    progress: bool = False,
 ) -> Estimate:
     """The same estimate as `kalman_filter`, with a square root of the covariance at every step.
 
@@ -30,4 +36,5 @@ def square_root_kalman_filter(
     >>> square_root_kalman_filter(problem, [0, 1]).variance[-1].round(3)
     array([1., 2.])
     """
-    return Cycle(problem, y, keep_covariance).run()
+    cycle = Cycle(problem, y, after=after, gate=gate)
+    return cycle.run(keep_covariance=keep_covariance, progress=progress)

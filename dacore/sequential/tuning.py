@@ -156,6 +156,8 @@ def adaptive_kalman_filter(
     y: ObservationsLike,
     *,
     memory: float = 30,
+    after: Estimate | None = None,
+    gate: float | None = None,
     keep_covariance: bool = False,
     progress: bool = False,
 ) -> Estimate:
@@ -175,7 +177,8 @@ def adaptive_kalman_filter(
     ``memory`` is the number of analyses over which innovations twice the expected variance would
     multiply ``λ`` by e. A longer one gives a steadier and slower factor. Settling takes several
     times ``memory``, and longer when the gain is small. ``R`` and the shape of ``Q`` are trusted:
-    an error in them is blamed on ``λ``.
+    an error in them is blamed on ``λ``. The other arguments are those of `kalman_filter`, and
+    ``after`` carries ``λ`` on too.
 
     >>> import dacore as da
     >>> problem = Problem(M=1, H=1, R=1, xb=0, B=1, Q=1)
@@ -183,15 +186,17 @@ def adaptive_kalman_filter(
     >>> round(adaptive_kalman_filter(problem, y).factor[200:].mean())
     10
     """
-    system = system_of(problem)
-    y = system.observations(y)
-    if system.Q is None or not system.Q.value.any():
+    Q = system_of(problem).Q
+    if Q is None or (Q.value.size and not Q.value.any()):
         raise ValueError("problem must have a Q to rescale; got a perfect model")
     if as_number("memory", memory) < 1:
         raise ValueError(f"memory must be at least 1; got {memory}")
-    cycle = _AdaptiveCycle(problem, y, keep_covariance)
-    cycle.memory, cycle.factors = memory, np.empty(len(y))
-    return replace(cycle.run(progress), factor=cycle.factors)
+    cycle = _AdaptiveCycle(problem, y, after=after, gate=gate)
+    cycle.memory, cycle.factors = memory, np.empty(len(cycle.y))
+    cycle.log_factor = cycle.piece.carried.get("log_factor", 0.0)
+    cycle.model_error_factor = np.exp(cycle.log_factor)
+    estimate = cycle.run(keep_covariance=keep_covariance, progress=progress)
+    return cycle.piece.finish(replace(estimate, factor=cycle.factors), log_factor=cycle.log_factor)
 
 
 class _AdaptiveCycle(KalmanCycle):
@@ -199,7 +204,7 @@ class _AdaptiveCycle(KalmanCycle):
 
     memory: float
     factors: Array
-    log_factor = 0.0
+    log_factor: float
 
     def advance(self, state: Gaussian, k: int) -> tuple[Gaussian, int]:
         state, next_row = super().advance(state, k)

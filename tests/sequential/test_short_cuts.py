@@ -22,7 +22,7 @@ TRACKING = da.Problem(M=[[1, 1], [0, 1]], H=[[1, 0]], R=4, xb=[0, 1], B=10, Q=[0
 
 
 def plain(problem, y):
-    return KalmanCycle(problem, y, keep_covariance=True).run()
+    return KalmanCycle(problem, y).run(keep_covariance=True)
 
 
 def plain_rows(problem, y, rtol=1e-9):

@@ -9,13 +9,12 @@ import numpy as np
 from dacore._core.arrays import Array, Matrix, as_number
 from dacore._core.forms import ObservationsLike
 from dacore._core.operators import Operator
-from dacore._core.progress import tracked
-from dacore._core.system import system_of
 from dacore.estimate import Estimate
 from dacore.problem import Problem
 from dacore.sequential._shared.conditioning import condition, root_of
 from dacore.sequential._shared.digits import keeps_digits, swamped
 from dacore.sequential._shared.gain import Gain
+from dacore.sequential._shared.piece import Piece
 from dacore.sequential._shared.record import Record
 from dacore.sequential._shared.roots import forecast_root
 
@@ -31,6 +30,12 @@ class Gaussian:
     @cached_property
     def variance(self) -> Array:
         return np.vecdot(self.root(), self.root()) if self.P is None else self.P.diagonal()
+
+    def variance_of(self, H: Matrix) -> Array:
+        """The diagonal of H P Hᵀ."""
+        if self.P is None:
+            return np.sum((H @ self.root()) ** 2, axis=1)
+        return (H * (H @ self.P)).sum(axis=1)
 
     def covariance(self) -> Array:
         return self.root() @ self.root().T if self.P is None else self.P
@@ -59,21 +64,32 @@ class Cycle:
     first_rounded_row = 1  # the background is given, and has no round-off
 
     def __init__(
-        self, problem: Problem, y: ObservationsLike, keep_covariance: bool, inflation: float = 1.0
+        self,
+        problem: Problem,
+        y: ObservationsLike,
+        *,
+        after: Estimate | None = None,
+        gate: float | None = None,
+        inflation: float = 1.0,
     ) -> None:
-        self.system = system_of(problem)
-        self.y = self.system.observations(y)
+        self.piece = Piece(problem, y, "a Kalman-type filter", after=after, gate=gate)
+        self.system, self.y, self.observations = (
+            self.piece.system,
+            self.piece.y,
+            self.piece.observations,
+        )
         self.inflation = as_number("inflation", inflation, positive=True)
-        self.record = Record(self.y, problem.n, keep_covariance)
-        self.record.log_likelihood = 0.0
         self.swamped_rows: list[int] = []
 
     @np.errstate(all="ignore")
-    def run(self, progress: bool = False) -> Estimate:
-        state, k = Gaussian(self.system.xb, P=self.system.B.dense()), 0
-        for _ in tracked(range(len(self.y)), progress):
-            if k == len(self.y):  # a short cut has done many rows at once
-                break
+    def run(self, *, keep_covariance: bool = False, progress: bool = False) -> Estimate:
+        self.record: Record = self.piece.record(keep_covariance=keep_covariance, progress=progress)
+        self.record.log_likelihood, k = 0.0, 0
+        if carried := self.piece.carried:
+            state, self.first_rounded_row = Gaussian(carried["x"], carried["P"], carried["L"]), 0
+        else:
+            state = Gaussian(self.system.xb, P=self.system.B.dense())
+        while k < len(self.y):
             state, k = self.advance(state, k)
         if self.swamped_rows:
             warnings.warn(
@@ -84,26 +100,31 @@ class Cycle:
                 RuntimeWarning,
                 stacklevel=4,
             )
-        return self.record.estimate()
+        return self.piece.finish(self.record.estimate(), x=state.x, P=state.P, L=state.L)
 
     def advance(self, state: Gaussian, k: int) -> tuple[Gaussian, int]:
         """Assimilate row k of y. Return the analysis, and the number of the next row to do."""
-        record, seen = self.record, ~np.isnan(self.y[k])
-        if k > 0:
+        record = self.record
+        if self.piece.has_step_into(k):
             state = self.forecast(state, k - 1)
         record.forecast(k, state.x, state.variance)
-        if seen.any():
-            prior, predicted, H = self.observe(state, k)
-            d, R = (self.y[k] - predicted)[seen], self.system.R.dense(k, seen)
-            state, gain = self.analyse(prior, d, H[seen], R)
-            if k >= self.first_rounded_row and swamped(self.y[k, seen], d, gain.S_diagonal, R):
-                self.swamped_rows.append(k)
-            record.innovation(k, seen, d, gain)
-            if self.inflation != 1:
-                state = state.inflated(self.inflation)
+        if self.observations.any_at(k):
+            state = self._use_row(state, k)
         covariance = state.covariance() if record.keeps_covariance else None
         record.analysis(k, state.x, state.variance, covariance)
         return state, k + 1
+
+    def _use_row(self, state: Gaussian, k: int) -> Gaussian:
+        prior, predicted, H = self.observe(state, k)
+        seen, d = self.observations.innovation(k, predicted, lambda: prior.variance_of(H))
+        if not len(d):  # the gate has rejected them all
+            return state
+        R = self.system.R.dense(k, seen)
+        state, gain = self.analyse(prior, d, H[seen], R)
+        if k >= self.first_rounded_row and swamped(self.y[k, seen], d, gain.S_diagonal, R):
+            self.swamped_rows.append(k)
+        self.record.innovation(k, seen, d, gain)
+        return state if self.inflation == 1 else state.inflated(self.inflation)
 
     def linearise(self, operator: Operator, x: Array, k: int) -> tuple[Array, Matrix]:
         """The value of M or H at x, and its matrix."""

@@ -1,12 +1,14 @@
 """Collect the steps of a sequential method into an `Estimate`."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from dacore._core.arrays import Array, Mask, all_finite
 from dacore._core.memory import require_memory
+from dacore._core.progress import tracked
 from dacore.estimate import BlowUpError, Estimate
 from dacore.sequential._shared.gain import Gain
 
@@ -35,6 +37,18 @@ class Record:
         self.keeps_covariance = keep_covariance
         self.surprise: float | None = None  # χ² per uncertain value observed at the latest time
         self.log_likelihood: float | None = None  # a method that defines it starts it at 0
+        self.rejected: Mask | None = None
+        self._bar: Iterator[int] | None = None
+
+    def show_progress(self) -> None:
+        """Count off the rows on a bar as they are stored, whichever form of a filter does them."""
+        self._bar = iter(tracked(range(len(self._arrays["mean"])), show=True))
+        self._count_off(1)  # the bar opens when it hands out its first row
+
+    def _count_off(self, rows: int) -> None:
+        if self._bar is not None:
+            for _ in range(rows):
+                next(self._bar, None)
 
     def store(self, k: int, **values: Any) -> None:
         for name, value in values.items():
@@ -79,6 +93,7 @@ class Record:
         """Many times at once, from a caller that has checked them."""
         for name, array in self._arrays.items():
             array[rows] = fields[name]
+        self._count_off(rows.stop - rows.start)
         self._count(log_density)
 
     def analysis(self, k: int, x: Array, variance: Array, covariance: Array | None) -> None:
@@ -86,7 +101,10 @@ class Record:
         if covariance is not None and self.keeps_covariance:
             self.store(k, covariance=covariance)
             np.fill_diagonal(self._arrays["covariance"][k], self._arrays["variance"][k])
+        self._count_off(1)
 
     def estimate(self, until: int | None = None) -> Estimate:
         arrays: dict[str, Any] = {name: array[:until] for name, array in self._arrays.items()}
+        if self.rejected is not None:
+            arrays["rejected"] = self.rejected[:until]
         return Estimate(**arrays, log_likelihood=self.log_likelihood if until is None else None)

@@ -8,18 +8,16 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.linalg import helmert
 
-from dacore._core.arrays import Array, Seed, as_number, own_generator
+from dacore._core.arrays import Array, Seed, as_number
+from dacore._core.forms import ObservationsLike
 from dacore._core.memory import require_memory
-from dacore._core.progress import tracked
-from dacore._core.system import system_of
-from dacore._core.whitening import ObservationErrors, observation_errors
+from dacore._core.whitening import ObservationErrors
 from dacore.estimate import Estimate
 from dacore.problem import Problem
-from dacore.sequential._shared.members import first_members, forecast_members
-from dacore.sequential._shared.record import Record
+from dacore.sequential._shared.members import Sample, forecast_members
+from dacore.sequential._shared.piece import Piece
 
 Update = Callable[[Array, Array, Array, ObservationErrors], tuple[Array, Array]]
 _zero_sum_basis = lru_cache(1)(helmert)
@@ -41,42 +39,52 @@ def rotated(X: Array, rng: np.random.Generator) -> Array:
 
 
 class Cycle:
-    """One run: its problem, its observations, its first members and its random stream."""
+    """One run of an ensemble filter. The arguments are those of `enkf`."""
 
     def __init__(
-        self, problem: Problem, y: ArrayLike, members: int | None, initial: object, rng: Seed
+        self,
+        problem: Problem,
+        y: ObservationsLike,
+        *,
+        members: int | None,
+        initial: object,
+        rng: Seed,
+        after: Estimate | None,
+        gate: float | None,
     ) -> None:
-        self.system, self.rng = system_of(problem), own_generator(rng)
-        self.first = first_members(self.system, "members", members, 40, initial, self.rng)
-        self.y = self.system.observations(y)
+        self._piece = Piece(problem, y, "an ensemble Kalman filter", after=after, gate=gate)
+        self.sample = Sample(self._piece, "members", members, default=40, initial=initial, rng=rng)
 
     @np.errstate(all="ignore")
     def run(
         self, update: Update, inflation: float, *, rotate: bool = False, keep: bool, progress: bool
     ) -> Estimate:
         """Forecast the members, split them into mean and anomalies, update both, and inflate."""
-        system, y, ensemble, (N, n) = self.system, self.y, self.first, self.first.shape
+        piece, ensemble, rng = self._piece, self.sample.first, self.sample.rng
+        observations, (N, n) = piece.observations, ensemble.shape
         inflation = as_number("inflation", inflation, positive=True)
         if rotate:
             require_memory(6 * N**2, f"a rotation of {N} members", "Do not rotate so many")
-        record = Record(y, n, keep_covariance=False, **({"ensemble": (N, n)} if keep else {}))
-        errors = observation_errors(system.R, y)
-        for k in tracked(range(len(y)), progress):
-            if k > 0:
-                ensemble = forecast_members(system, ensemble, k - 1, self.rng)
+        kept = {"ensemble": (N, n)} if keep else {}
+        record = piece.record(keep_covariance=False, progress=progress, **kept)
+        for k in range(len(piece.y)):
+            if piece.has_step_into(k):
+                ensemble = forecast_members(piece.system, ensemble, k - 1, rng)
             x, X = split(ensemble)
             record.forecast(k, x, np.vecdot(X, X))
-            if R := errors(k):
-                predicted, Y = split(system.H.each(ensemble, k)[:, R.seen])
-                d = y[k][R.seen] - predicted
-                record.sampled_innovation(k, R.seen, d, np.vecdot(Y, Y) + R.variances)
+            if observations.any_at(k):
+                predicted, Y = split(observations.predictions(ensemble, k))
+                variance = np.vecdot(Y, Y)
+                seen, d = observations.innovation(k, predicted, variance)
+            if R := observations.errors(k):
+                record.sampled_innovation(k, seen, d, variance[seen] + R.variances)
                 try:
-                    increment, X = update(X, Y, d, R)
+                    increment, X = update(X, Y[seen], d, R)
                 except np.linalg.LinAlgError:
                     raise record.blow_up(k) from None
-                x, X = x + increment, inflation * (rotated(X, self.rng) if rotate else X)
+                x, X = x + increment, inflation * (rotated(X, rng) if rotate else X)
                 ensemble = x + (N - 1) ** 0.5 * X.T
             record.analysis(k, x, np.vecdot(X, X), None)
             if keep:
                 record.store(k, ensemble=ensemble)
-        return record.estimate()
+        return self.sample.finish(record.estimate(), ensemble)

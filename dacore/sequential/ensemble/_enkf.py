@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dacore._core.arrays import Array, Matrix, Seed
+from dacore._core.forms import ObservationsLike
 from dacore._core.memory import require_memory
 from dacore._core.whitening import ObservationErrors
 from dacore.estimate import Estimate
@@ -24,7 +25,7 @@ def enkf_analysis(
 
 def enkf(
     problem: Problem,
-    y: ArrayLike,
+    y: ObservationsLike,
     *,
     members: int | None = None,
     inflation: float = 1.0,
@@ -32,6 +33,8 @@ def enkf(
     perturb: bool = True,
     initial: ArrayLike | None = None,
     rng: Seed = None,
+    after: Estimate | None = None,
+    gate: float | None = None,
     keep_ensemble: bool = False,
     progress: bool = False,
 ) -> Estimate:
@@ -59,6 +62,10 @@ def enkf(
         False leaves out ``v``, to show the spread collapsing without it.
     rng
         A seed or a generator. It is safe to use the seed that `simulate` had.
+    after, gate
+        As for `kalman_filter`. ``after`` may come from any of the three ensemble filters. Its
+        members and its random stream go on, so ``rng`` is not used. The gate takes the
+        innovation's variance from the members.
     keep_ensemble, progress
         Return the analysis members as ``.ensemble``; show a progress bar.
 
@@ -69,7 +76,7 @@ def enkf(
     >>> estimate.mean.round(1), estimate.variance.round(1)
     (array([[1.]]), array([[0.5]]))
     """
-    cycle = Cycle(problem, y, members, initial, rng)
+    cycle = Cycle(problem, y, members=members, initial=initial, rng=rng, after=after, gate=gate)
     n, p = problem.n, problem.p
     require_memory(5 * p * (n + p), f"the gain for n = {n} and p = {p}", "Use etkf or letkf")
     if localization is not None:
@@ -77,7 +84,7 @@ def enkf(
         rho_yy = localization.obs_weights.toarray()
 
     def update(X: Array, Y: Array, d: Array, R: ObservationErrors) -> tuple[Array, Array]:
-        E = split(R.draw(cycle.rng, X.shape[1]).T)[1] if perturb else np.zeros_like(Y)
+        E = split(R.draw(cycle.sample.rng, X.shape[1]).T)[1] if perturb else np.zeros_like(Y)
         tapers = () if localization is None else (rho_xy[:, R.seen], rho_yy[R.seen][:, R.seen])
         return _update(X, Y, d, R, E, tapers)
 

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dacore._core.arrays import Array, Seed
+from dacore._core.forms import ObservationsLike
 from dacore._core.whitening import ObservationErrors
 from dacore.estimate import Estimate
 from dacore.problem import Problem
@@ -21,13 +22,15 @@ def etkf_analysis(X: Array, Y: Array, d: Array, R_inverse: Array) -> tuple[Array
 
 def etkf(
     problem: Problem,
-    y: ArrayLike,
+    y: ObservationsLike,
     *,
     members: int | None = None,
     inflation: float = 1.0,
     rotate: bool = False,
     initial: ArrayLike | None = None,
     rng: Seed = None,
+    after: Estimate | None = None,
+    gate: float | None = None,
     keep_ensemble: bool = False,
     progress: bool = False,
 ) -> Estimate:
@@ -47,7 +50,7 @@ def etkf(
     >>> estimate.mean.round(9), estimate.variance.round(9)
     (array([[1.]]), array([[0.5]]))
     """
-    cycle = Cycle(problem, y, members, initial, rng)
+    cycle = Cycle(problem, y, members=members, initial=initial, rng=rng, after=after, gate=gate)
     return cycle.run(_update, inflation, rotate=rotate, keep=keep_ensemble, progress=progress)
 
 

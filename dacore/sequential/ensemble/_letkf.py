@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from dacore._core.arrays import Array, Matrix, Seed
 from dacore._core.covariances import Covariance, standardise
+from dacore._core.forms import ObservationsLike
+from dacore._core.system import system_of
 from dacore._core.whitening import ObservationErrors
 from dacore.estimate import Estimate
 from dacore.localization import Localization, checked_weights
@@ -30,7 +32,7 @@ def letkf_analysis(X: Array, Y: Array, d: Array, r: Array, rho: Array) -> tuple[
 
 def letkf(
     problem: Problem,
-    y: ArrayLike,
+    y: ObservationsLike,
     *,
     localization: Localization,
     members: int | None = None,
@@ -38,6 +40,8 @@ def letkf(
     rotate: bool = False,
     initial: ArrayLike | None = None,
     rng: Seed = None,
+    after: Estimate | None = None,
+    gate: float | None = None,
     keep_ensemble: bool = False,
     progress: bool = False,
 ) -> Estimate:
@@ -52,9 +56,9 @@ def letkf(
     >>> letkf(problem, [2], localization=far_apart, initial=[[-1, -1], [0, 0], [1, 1]]).mean
     array([[1., 0.]])
     """
-    cycle = Cycle(problem, y, members, initial, rng)
+    cycle = Cycle(problem, y, members=members, initial=initial, rng=rng, after=after, gate=gate)
     weights = checked_weights(localization, problem.n, problem.p)
-    update = partial(_update, list(_blocks(weights, len(cycle.first), cycle.system.R)))
+    update = partial(_update, list(_blocks(weights, len(cycle.sample.first), system_of(problem).R)))
     return cycle.run(update, inflation, rotate=rotate, keep=keep_ensemble, progress=progress)
 
 

@@ -36,7 +36,13 @@ def _analyse(xf: Array, Pf: Array, d: Array, H: Matrix, R: Array) -> tuple[Array
 
 
 def kalman_filter(
-    problem: Problem, y: ObservationsLike, *, keep_covariance: bool = False
+    problem: Problem,
+    y: ObservationsLike,
+    *,
+    after: Estimate | None = None,
+    gate: float | None = None,
+    keep_covariance: bool = False,
+    progress: bool = False,
 ) -> Estimate:
     """Estimate the state at each time from the observations up to that time.
 
@@ -52,12 +58,34 @@ def kalman_filter(
     A step in which these formulas would lose digits, as with a very vague ``B``, a very precise
     observation or a long gap, is taken as `square_root_kalman_filter` takes it.
 
+    Parameters
+    ----------
+    after
+        An estimate to carry on from, in place of ``xb`` and ``B``: row 0 of ``y`` is one step
+        after its last row, so rows of NaN give a forecast. The pieces equal the whole run, and
+        their log-likelihoods add up to its. It may come from any Kalman-type filter or smoother.
+        Give options such as ``gate`` again. The ``k`` of a `TimeVarying` counts on. A stack
+        either starts at time 0 of the whole run, or has one entry for each row of this ``y``
+        (for ``M``, ``Q`` and ``forcing``, the step into that row).
+    gate
+        Treat an observation as a gap if its innovation exceeds so many standard deviations,
+        ``|d[i]| > gate √S[i, i]``, and mark it in ``.rejected``. Many in a row mean that the
+        filter has lost the truth, and the gate will keep it from finding it again.
+    progress
+        Show a progress bar.
+
+    Examples
+    --------
     >>> problem = Problem(M=1, H=1, R=1, xb=0, B=1, Q=1)
     >>> estimate = kalman_filter(problem, [np.nan, 3])
     >>> estimate.mean[:, 0].round(3), estimate.variance[:, 0].round(3)
     (array([0., 2.]), array([1.   , 0.667]))
+    >>> later = kalman_filter(problem, [100, np.nan], after=estimate, gate=4)
+    >>> later.rejected[:, 0], later.variance[:, 0].round(3)
+    (array([ True, False]), array([1.667, 2.667]))
     """
-    return _CycleWithShortCuts(problem, y, keep_covariance).run()
+    cycle = CycleWithShortCuts(problem, y, after=after, gate=gate)
+    return cycle.run(keep_covariance=keep_covariance, progress=progress)
 
 
 class KalmanCycle(Cycle):
@@ -85,12 +113,12 @@ class KalmanCycle(Cycle):
         return state.as_covariance_if_safe(), gain
 
 
-class _CycleWithShortCuts(KalmanCycle):
+class CycleWithShortCuts(KalmanCycle):
     def advance(self, state: Gaussian, k: int) -> tuple[Gaussian, int]:
         """After 1, 2, 4, 8, ... rows, a short cut that suits the problem takes over if it can."""
         state, k = super().advance(state, k)
         if k.bit_count() == 1:
             for short_cut in (small_state, perfect_model):
-                if short_cut.suits(self.system, len(self.y) - k):
-                    return short_cut.advance(self.system, self.y, k, state, self.record)
+                if short_cut.suits(self.observations, len(self.y) - k):
+                    return short_cut.advance(self.observations, k, state, self.record)
         return state, k

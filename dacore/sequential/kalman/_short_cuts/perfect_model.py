@@ -11,11 +11,10 @@ from scipy import sparse
 from scipy.linalg.blas import dgemm
 from scipy.linalg.lapack import dpotrf, dtrtri
 
-from dacore._core.arrays import Array, Matrix
-from dacore._core.system import System
-from dacore._core.whitening import observation_errors
+from dacore._core.arrays import Matrix
 from dacore.sequential._shared.cycle import Gaussian
 from dacore.sequential._shared.digits import RELIABLE
+from dacore.sequential._shared.observations import Observations
 from dacore.sequential._shared.record import Record
 
 _RELIABLE_ROOT = RELIABLE**2  # a root has twice the digits of a covariance
@@ -23,17 +22,18 @@ _FEWEST_ROWS, _SMALLEST_STATE = 16, 40  # below these the plain loop is as quick
 _SPARSE = 0.06  # the share of non-zero entries under which a sparse product is quicker
 
 
-def suits(system: System, times: int) -> bool:
+def suits(observations: Observations, times: int) -> bool:
+    system = observations.system
     perfect = system.Q is None or not system.Q.value.any()
     large = len(system.xb) >= max(_SMALLEST_STATE, 2 * system.H.size)
     return perfect and large and times >= _FEWEST_ROWS
 
 
 def advance(
-    system: System, y: Array, start: int, state: Gaussian, record: Record
+    observations: Observations, start: int, state: Gaussian, record: Record
 ) -> tuple[Gaussian, int]:
     """Carry on from the analysis before row ``start`` while it is safe; return the next row."""
-    x, L, errors = state.x, state.root(), observation_errors(system.R, y)
+    system, y, x, L = observations.system, observations.y, state.x, state.root()
     ceiling = np.vecdot(L, L) / _RELIABLE_ROOT
     ceiling[ceiling == 0] = np.inf
     constant_M = None if system.M.varies else _thinned(system.M.linear(x, 0)[1])
@@ -44,17 +44,20 @@ def advance(
         if (variance > ceiling).any():  # the growing errors would soon swamp the others in L
             return Gaussian(x, L=L), k
         record.forecast(k, xf, variance)
+        if observations.any_at(k):
+            predicted, H = system.H.linear(xf, k)
+            F = H @ Lf
+            seen, d = observations.innovation(k, predicted, np.vecdot(F, F))
         try:
-            R = errors(k)
+            R = observations.errors(k)
         except ValueError:  # a perfect observation
             return Gaussian(x, L=L), k
         if R:
-            predicted, H = system.H.linear(xf, k)
-            d, F = (y[k] - predicted)[R.seen], (H @ Lf)[R.seen]
+            F = F[seen]
             S = F @ F.T + R.matrix
             C, failed = dpotrf(S, lower=True)
             pivots = C.diagonal() ** 2
-            terms = (abs(H) @ np.sqrt(variance))[R.seen] ** 2
+            terms = (abs(H) @ np.sqrt(variance))[seen] ** 2
             too_precise = R.variances < _RELIABLE_ROOT * terms
             if failed or (too_precise | (pivots < RELIABLE * S.diagonal())).any():
                 return Gaussian(x, L=L), k
@@ -63,7 +66,7 @@ def advance(
             xf = xf + G @ z
             Lf = dgemm(-1, (damped @ F).T, G.T, beta=1, c=Lf.T, overwrite_c=True).T  # in place
             log_density = -0.5 * (z @ z + np.log(2 * np.pi * pivots).sum())
-            record.scored_innovation(k, R.seen, d, S.diagonal(), z @ z, log_density)
+            record.scored_innovation(k, seen, d, S.diagonal(), z @ z, log_density)
             variance = np.vecdot(Lf, Lf)
         x, L = xf, Lf
         record.analysis(k, x, variance, L @ L.T if record.keeps_covariance else None)

@@ -24,6 +24,7 @@ from dacore._core.operators import MatrixOperator
 from dacore._core.system import System
 from dacore.sequential._shared.cycle import Gaussian
 from dacore.sequential._shared.digits import RELIABLE
+from dacore.sequential._shared.observations import Observations
 from dacore.sequential._shared.record import Record
 
 _STRETCH = 2**17  # numbers in a stack of factors: this bounds the memory
@@ -32,16 +33,20 @@ _PATIENCE = 16  # steps between looks at whether C has settled; also the fewest 
 _LARGEST = 40  # n + p, beyond which arithmetic costs more than Python does
 
 
-def suits(system: System, times: int) -> bool:
+def suits(observations: Observations, times: int) -> bool:
+    system = observations.system
+    if observations.gate is not None or system.period is not None:
+        return False  # either makes the recursion for the means nonlinear
     matrices = all(isinstance(part, MatrixOperator) for part in (system.M, system.H))
     return matrices and times >= _PATIENCE and len(system.xb) + system.H.size <= _LARGEST
 
 
 def advance(
-    system: System, y: Array, k: int, state: Gaussian, record: Record
+    observations: Observations, k: int, state: Gaussian, record: Record
 ) -> tuple[Gaussian, int]:
     """Carry on from the analysis before row k for as long as it is safe; return the next k."""
-    for rows, C in _stretches(system, ~np.isnan(y), k, state.root()):
+    system, y = observations.system, observations.y
+    for rows, C in _stretches(system, observations.present, k, state.root()):
         fields, log_likelihood = _estimate(system, y[rows], rows, state.x, C)
         if not (all_finite(fields["mean"]) and np.isfinite(log_likelihood)):
             break  # the plain loop will find the step that blew up

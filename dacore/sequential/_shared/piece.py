@@ -1,0 +1,76 @@
+"""How every filter starts and ends, so that a run can be made in pieces with ``after=``.
+
+A filter leaves its last state on the estimate that it returns. The next piece picks that up, and
+sees a problem whose time 0 is its own first row. The step into that row is step -1.
+"""
+
+import copy
+from typing import Any
+
+from dacore._core.forms import ObservationsLike
+from dacore._core.system import system_of
+from dacore.estimate import Estimate
+from dacore.problem import Problem
+from dacore.sequential._shared.observations import Observations
+from dacore.sequential._shared.record import Record
+from dacore.sequential._shared.stacks import piece_of
+
+
+class Piece:
+    """One call of a filter: a whole run, or a part. One ``family`` shares a kind of state."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        y: ObservationsLike,
+        family: str,
+        *,
+        after: Estimate | None = None,
+        gate: float | None = None,
+    ) -> None:
+        whole = system_of(problem)
+        self.carried = {} if after is None else _ending_of(after, family, problem)
+        self.y = whole.rows(y)
+        earlier = self.carried.get("rows", 0)
+        self.system, marks = piece_of(problem, earlier, len(self.y), self.carried.get("stacks", {}))
+        self.observations = Observations(self.system, self.y, gate)
+        self._ending = {"family": family, "rows": earlier + len(self.y), "stacks": marks}
+
+    def has_step_into(self, k: int) -> bool:
+        """Does a forecast come before row k? Only a fresh run's row 0 has none."""
+        return k > 0 or bool(self.carried)
+
+    def record(
+        self, *, keep_covariance: bool = False, progress: bool, **extra: tuple[int, ...]
+    ) -> Record:
+        record = Record(self.y, len(self.system.xb), keep_covariance, **extra)
+        record.rejected = self.observations.rejected
+        if progress:
+            record.show_progress()
+        return record
+
+    def finish(self, estimate: Estimate, **state: Any) -> Estimate:
+        """Leave ``state`` on the estimate: only arrays and plain values, which any pickle holds."""
+        self._ending |= state
+        object.__setattr__(estimate, "_ending", self._ending)
+        return estimate
+
+
+def _ending_of(after: Any, family: str, problem: Problem) -> dict[str, Any]:
+    """A copy of the state that ``after`` ended in, which can thus be carried on many times."""
+    if not isinstance(after, Estimate):
+        raise TypeError(f"after must be a dacore.Estimate; got {type(after).__name__}")
+    ending = getattr(after, "_ending", None)
+    if ending is None:
+        raise ValueError(
+            "after must be an estimate just as a filter returned it; got one that holds no state "
+            "to carry on from, as from a variational method, a blow-up or your own Estimate(...). "
+            "Start a new problem from it: problem.replace(xb=..., B=...)"
+        )
+    if ending["family"] != family:
+        raise ValueError(f"after must come from {family}; got the estimate of {ending['family']}")
+    if after.mean.shape[1] != problem.n:
+        raise ValueError(
+            f"after must have {problem.n} component(s), as xb has; got {after.mean.shape[1]}"
+        )
+    return copy.deepcopy(ending)
