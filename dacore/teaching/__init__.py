@@ -1,5 +1,6 @@
 """What notebooks import: figures, sliders and the answer checker."""
 
+from dacore.teaching import _run_all
 from dacore.teaching._estimate_figure import plot_estimate
 from dacore.teaching._variants import lab_settings
 from dacore.teaching.checker import Check, CheckFailed
@@ -48,3 +49,5 @@ __all__ = [
     "show",
     "show_source",
 ]
+
+_run_all.watch_for_stops()
