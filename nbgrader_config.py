@@ -19,3 +19,5 @@ c.GenerateAssignment.preprocessors = preprocessors.GENERATE
 c.Execute.timeout = 120
 # Put back a deleted test cell, or its points would vanish.
 c.OverwriteCells.add_missing_cells = True
+# Run a notebook of an earlier edition with its own given cells, and today's tests.
+c.Autograde.sanitize_preprocessors = preprocessors.SANITIZE

@@ -211,3 +211,8 @@ def works(term):
         "half": term.work().set("scale", "").set("why", ""),
         "blank": json.dumps(sample_notebook(term.lab, 0)).encode(),
     }
+
+
+@pytest.fixture(scope="session")
+def new_course():
+    return Course

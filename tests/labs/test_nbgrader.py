@@ -1,100 +1,110 @@
-"""Every lab, through real nbgrader on a real kernel."""
+"""Every lab from top to bottom: solved, answered in other ways, and untouched.
 
+The solution goes through real nbgrader on a real kernel. The other two run in this process.
+"""
+
+import functools
+import json
 import shutil
-import subprocess
-import sys
+from unittest.mock import patch
 
 import nbformat
 import pytest
-from nbgrader.api import Gradebook
 
 from bank import Right, answers, noisily
-from dacore.course._shared.tools import environment
+from dacore import teaching as tg
+from dacore.course._labs.lab import load_lab
+from dacore.course._labs.notebooks.reading import read_cells
+from dacore.teaching import sliders
+from lab_runs import gradebook, nbgrader, run_here
 from places import ROOT, SOLUTIONS
+
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore")]
 
 
 @pytest.fixture(scope="module", params=SOLUTIONS, ids=lambda path: path.stem)
-def graded(request, tmp_path_factory):
-    """A course folder in which the solution, other right answers and no answers were graded."""
-    source, course = request.param, tmp_path_factory.mktemp("course")
-    lab = source.stem
-    shutil.copytree(source.parent, course / "solutions" / lab)
-    shutil.copy(ROOT / "nbgrader_config.py", course)
-
-    def nbgrader(*arguments):
-        command = [sys.executable, "-m", "nbgrader", *arguments]
-        subprocess.run(command, cwd=course, env=environment(), check=True)
-
-    nbgrader("generate_assignment", lab)
-    shutil.copytree(course / "labs" / lab, course / "submitted" / "untouched" / lab)
-    for student in ("solved", "different"):
-        # Only the answers are filled in: nbgrader has to put the hidden tests back itself.
-        notebook = nbformat.read(course / "labs" / lab / source.name, 4)
-        for cell, original in zip(notebook.cells, nbformat.read(source, 4).cells, strict=True):
-            role = cell.metadata.nbgrader
-            if role.solution and student == "solved":
-                cell.source = original.source
-            elif role.solution and cell.cell_type == "code":
-                right = next(a for a in answers(lab)[role.grade_id] if isinstance(a, Right))
-                cell.source = noisily(right.cell(original.source))
-        (course / "submitted" / student / lab).mkdir(parents=True)
-        nbformat.write(notebook, course / "submitted" / student / lab / source.name)
-    nbgrader("autograde", lab)
-    return course, lab
+def lab(request):
+    return load_lab(ROOT, request.param.stem)
 
 
-def marks(graded, student):
-    course, lab = graded
-    with Gradebook(f"sqlite:///{course / 'gradebook.db'}", "data-assimilation") as gradebook:
-        submission = gradebook.find_submission(lab, student)
-        return submission.code_score, submission.max_code_score, submission.max_score
+def filled_in(lab, folder, answer):
+    """The student version, with ``answer(cell of the solution)`` in each answer cell."""
+    notebook = nbformat.read(folder / "labs" / lab.name / lab.path.name, 4)
+    for cell, original in zip(notebook.cells, nbformat.read(lab.path, 4).cells, strict=True):
+        if cell.metadata.nbgrader.solution and cell.metadata.nbgrader.grade_id != "student-id":
+            cell.source = answer(original) or cell.source
+    return notebook
 
 
-def cells(graded, *folder):
-    course, lab = graded
-    return nbformat.read(course.joinpath(*folder, lab, f"{lab}.ipynb"), 4).cells
+def run_with_sliders(lab, answer):
+    """The run, and what each slider ended up showing."""
+    notebook, widgets, make = filled_in(lab, ROOT, answer), [], sliders._widget
+
+    @functools.wraps(make)
+    def keep(*args):
+        widgets.append(make(*args))
+        return widgets[-1]
+
+    rebuilt = lab.rebuild(read_cells(json.dumps(notebook).encode()))
+    assert [cell.source for cell in rebuilt.cells] == [cell.source for cell in notebook.cells]
+    # Still figures are built but not rendered: the run on a kernel renders them.
+    with patch.object(sliders, "_widget", keep), patch.object(tg, "show"):
+        ran = run_here(rebuilt.cells, lab)
+    return ran, [widget.children[-1].value for widget in widgets]
 
 
-def pictures(graded, student):
-    """What each slider of the graded notebook ended up showing."""
-    course, lab = graded
-    notebook = nbformat.read(course / "autograded" / student / lab / f"{lab}.ipynb", 4)
-    widgets = notebook.metadata.widgets["application/vnd.jupyter.widget-state+json"].state
-    return [w.state.value for w in widgets.values() if w.model_name == "HTMLModel"]
+def test_the_solution_earns_every_automatic_point_however_noisy(lab, tmp_path):
+    shutil.copytree(lab.path.parent, tmp_path / "solutions" / lab.name)
+    shutil.copy(ROOT / "nbgrader_config.py", tmp_path)
+    nbgrader(tmp_path, "generate", lab.name)
+    # Only the answers are filled in: nbgrader has to put the hidden tests back itself.
+    notebook = filled_in(lab, tmp_path, lambda cell: noisily(cell.source))
+    (tmp_path / "submitted" / "solved" / lab.name).mkdir(parents=True)
+    nbformat.write(notebook, tmp_path / "submitted" / "solved" / lab.name / lab.path.name)
+    nbgrader(tmp_path, "autograde", lab.name)
 
-
-@pytest.mark.parametrize("student", ["solved", "different"])
-def test_right_answers_earn_every_automatic_point(graded, student):
-    score, automatic, total = marks(graded, student)
-    assert score == automatic >= 80 and total == 100
-
-
-def test_the_untouched_version_earns_nothing(graded):
-    assert marks(graded, "untouched")[0] == 0
-
-
-@pytest.mark.parametrize("student", ["solved", "different"])
-def test_every_slider_works_once_the_lab_is_solved(graded, student):
-    shown = pictures(graded, student)
+    with gradebook(tmp_path) as marks:
+        submission = marks.find_submission(lab.name, "solved")
+        assert submission.code_score == submission.max_code_score >= 80
+        assert submission.max_score == 100
+    graded = nbformat.read(tmp_path / "autograded" / "solved" / lab.name / lab.path.name, 4)
+    widgets = graded.metadata.widgets["application/vnd.jupyter.widget-state+json"].state
+    shown = [w.state.value for w in widgets.values() if w.model_name == "HTMLModel"]
     assert shown and all(html.startswith("<img") for html in shown)
 
 
-def test_before_that_sliders_wait_and_only_exercises_fail(graded):
-    waiting = [html for html in pictures(graded, "untouched") if not html.startswith("<img")]
+def test_other_right_answers_pass_every_test_and_work_every_slider(lab):
+    def another(cell):
+        bank = (
+            answers(lab.name)[cell.metadata.nbgrader.grade_id] if cell.cell_type == "code" else []
+        )
+        return next((noisily(a.cell(cell.source)) for a in bank if isinstance(a, Right)), None)
+
+    ran, shown = run_with_sliders(lab, another)
+    assert ran.errors == {}
+    assert not any(ran.stderr[test] for test in lab.full_tests)  # nbgrader would give 0
+    assert shown and all(html.startswith("<img") for html in shown)
+
+
+def test_untouched_it_earns_nothing_and_its_sliders_wait(lab):
+    ran, shown = run_with_sliders(lab, lambda cell: None)
+    assert ran.part_marks == {}
+    errors = {name: type(error).__name__ for name, error in ran.errors.items()}
+    allowed = {"test": ["CheckFailed"], "answer": [None, "NotImplementedError"]}
+    for cell in lab.released:
+        assert errors.get(cell.id) in allowed.get(cell.role, [None]), cell.id
+    waiting = [html for html in shown if not html.startswith("<img")]
     assert waiting and all("Waiting for Exercise" in html for html in waiting)
-    for cell in cells(graded, "autograded", "untouched"):
-        errors = [out.ename for out in cell.get("outputs", []) if out.output_type == "error"]
-        role = cell.metadata.nbgrader
-        if cell.cell_type == "code" and role.solution:
-            assert errors in ([], ["NotImplementedError"]), role.grade_id
-        elif cell.cell_type == "code":
-            assert errors == ["CheckFailed"] * role.grade, role.grade_id
 
 
-def test_the_student_version_holds_no_answers(graded):
-    for released, source in zip(cells(graded, "labs"), cells(graded, "solutions"), strict=True):
+def test_the_student_version_holds_no_answers(lab):
+    released = (ROOT / "labs" / lab.name / lab.path.name).read_text(encoding="utf-8")
+    manifests = (ROOT / "labs" / "manifests").glob(f"{lab.name}*")
+    paths = [path for found in manifests for path in (found, *found.glob("*")) if path.is_file()]
+    for text in [released, *(path.read_text(encoding="utf-8") for path in paths)]:
         for secret in ["BEGIN SOLUTION", "HIDDEN TESTS", "Model answer", "Rubric"]:
-            assert secret not in released.source
+            assert secret not in text
+    for source in nbformat.read(lab.path, 4).cells:
         role = source.metadata.nbgrader
         if role.grade and role.solution:
             assert "Model answer" in source.source and "Rubric" in source.source
