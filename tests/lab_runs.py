@@ -3,6 +3,8 @@
 import contextlib
 import io
 import os
+import sys
+import warnings
 from dataclasses import dataclass, field
 from unittest.mock import patch
 
@@ -34,11 +36,15 @@ def run_here(cells, lab):
         ran.part_marks[cell.id] = points
         return False  # so the test also raises
 
+    def to_stderr(message, *_):  # as in a kernel, and not to pytest's summary
+        sys.stderr.write(f"{message}\n")
+
     with (
         patch.object(checked_cell, "award", award),
         matplotlib.rc_context(),
         np.printoptions(),
         np.errstate(),
+        patch.object(warnings, "showwarning", to_stderr),
     ):
         for cell in (cell for cell in cells if cell.cell_type == "code"):
             source = lab.full_tests[cell.id] if cell.role == "test" else cell.source

@@ -1,9 +1,5 @@
 """`dacore check`: a student's own run of a lab's visible tests, as marking runs them."""
 
-import shlex
-import shutil
-import subprocess
-import sys
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
@@ -30,7 +26,7 @@ from dacore.course._labs.running.execution import (
 )
 from dacore.course._labs.running.kernel import CannotRun, Limits, Setting
 from dacore.course._shared.material import current_course, installed_material
-from dacore.course._shared.tools import CourseError
+from dacore.course._shared.tools import CourseError, command_line
 
 _WIDTH = 100
 _NO_ID = (
@@ -86,7 +82,9 @@ def check(lab: str, limits: Limits) -> int:
             print(textwrap.fill(note, _WIDTH, initial_indent="  - ", subsequent_indent="    "))
     if passed and not notes:
         return 0
-    print(f"\nAfter a change, save the notebook and run this again:\n  {_command('check', lab)}")
+    print(
+        f"\nAfter a change, save the notebook and run this again:\n  {command_line('check', lab)}"
+    )
     return 1
 
 
@@ -102,18 +100,6 @@ def _history(cells: Sequence[Cell], installed: list[Edition], here: list[Edition
     if here and any(is_same(here[-1].cells, edition.cells) for edition in installed):
         return installed
     return max(filter(None, [here, installed]), key=merit)
-
-
-def _command(*arguments: str) -> str:
-    """A command line that works in this terminal and this folder, however dacore was installed."""
-    if Path("course.py").is_file():
-        start = ["python" if sys.platform == "win32" else "python3", "course.py"]
-    elif Path(sys.argv[0]).stem == "dacore" and shutil.which("dacore"):
-        start = ["dacore"]
-    else:
-        start = [sys.executable, "-m", "dacore.course"]
-    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
-    return join([*start, *arguments])
 
 
 def _locate(lab: str, names: Sequence[str]) -> Path:
@@ -132,7 +118,7 @@ def _locate(lab: str, names: Sequence[str]) -> Path:
     path = course / "labs" / name / f"{name}.ipynb"
     if not path.is_file():
         raise CourseError(
-            f"there is no {path}. If you renamed it, run  {_command('check', 'NOTEBOOK.ipynb')}"
+            f"there is no {path}. If you renamed it, run  {command_line('check', 'NOTEBOOK.ipynb')}"
         )
     return path
 

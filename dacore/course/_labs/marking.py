@@ -69,10 +69,6 @@ def named_mistakes(message: str, test_source: str) -> list[str]:
     return [message] if message in written else sorted(found, key=message.find)
 
 
-def is_named_mistake(message: str, test_source: str) -> bool:
-    return bool(named_mistakes(message, test_source))
-
-
 def doubts(rebuilt: Rebuilt, earned: Mapping[str, float], lab: Lab) -> list[str]:
     """Why marks that were lost may be the edition's doing, and not the student's."""
     lost = [test for test in lab.exercises if earned.get(test.id, test.points) < test.points]

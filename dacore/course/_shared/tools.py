@@ -1,6 +1,8 @@
 """Run the Jupyter tools that belong to this Python."""
 
 import os
+import shlex
+import shutil
 import signal
 import subprocess
 import sys
@@ -22,6 +24,18 @@ def require(*modules: str, extra: str = "course") -> None:
             f"this needs {' and '.join(missing)}. Install dacore with its `{extra}` extra: "
             f'in the course\'s repository, run  pip install ".[{extra}]"'
         )
+
+
+def command_line(*arguments: str) -> str:
+    """A command line that works in this terminal and this folder, however dacore was installed."""
+    if Path("course.py").is_file():
+        start = ["python" if sys.platform == "win32" else "python3", "course.py"]
+    elif Path(sys.argv[0]).stem == "dacore" and shutil.which("dacore"):
+        start = ["dacore"]
+    else:
+        start = [sys.executable, "-m", "dacore.course"]
+    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+    return join([*start, *arguments])
 
 
 def environment() -> dict[str, str]:

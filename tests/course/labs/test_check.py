@@ -112,7 +112,8 @@ def test_the_first_edition_is_checked_with_no_nbgrader_by_a_command_that_works(f
     notebook = first_edition.notebook(f"labs/{name}/{name}.ipynb")
     as_dacore_0_1_left_it(folder, name, notebook)
     nbformat.write(notebook, folder / "mine.ipynb")
-    without = "import sys; sys.modules['nbgrader'] = None; import dacore.course.cli as c; exit(c.main())"
+    without = "import sys; sys.modules['nbgrader'] = None; "
+    without += "import dacore.course.cli as cli; sys.exit(cli.main())"
     command = [sys.executable, "-c", without, "check", "mine.ipynb"]
     result = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
     assert result.returncode == 1 and re.search(r"Exercise 1 .* not answered yet", result.stdout)

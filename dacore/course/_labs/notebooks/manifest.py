@@ -86,11 +86,6 @@ def read_manifest(path: Path) -> list[ReleasedCell]:
     return read_edition(path, 0).cells
 
 
-def read_manifests(course: Path) -> dict[str, list[ReleasedCell]]:
-    paths = sorted((course / "labs" / FOLDER).glob("[!.]*.json"))
-    return {path.stem: read_manifest(path) for path in paths}
-
-
 def manifest_path(lab: str, edition: int | None = None) -> Path:
     """Inside labs/: the lab's manifest, or the one kept of an earlier edition."""
     return Path(FOLDER, lab, f"edition-{edition}.json") if edition else Path(FOLDER, f"{lab}.json")
