@@ -4,8 +4,12 @@
     python3 course.py start      open the course in JupyterLab
     python3 course.py check LAB  run the visible tests of your lab
     python3 course.py book       build the textbook (--serve opens it)
-    python3 course.py test       run the tests and check the notebooks
+    python3 course.py grade ...  grade a class
+    python3 course.py test       run the tests and check the notebooks (--quick runs fewer)
     python3 course.py release    regenerate labs/ from solutions/
+
+Add --help to a command for its options. With --student, the first `start` or `check` installs
+only what those two need; any other command then installs the rest.
 
 This file uses the standard library only, and syntax that any Python 3 can read.
 """
@@ -23,6 +27,7 @@ SCRIPTS = os.path.join(VENV, "Scripts" if os.name == "nt" else "bin")
 PYTHON = os.path.join(SCRIPTS, "python.exe" if os.name == "nt" else "python")
 # Holds "creating" or "installing" while set-up runs, and the fingerprint once it has finished.
 STATE = os.path.join(VENV, "course-state")
+STUDENT = "student-"  # goes before the fingerprint while only the `student` extra is installed
 
 
 def say(message: str) -> None:
@@ -89,11 +94,23 @@ def listing(folder: str) -> "list[str]":
     return os.listdir(folder) if os.path.isdir(folder) else []
 
 
-def install(repair: bool) -> None:
+def student_requirements() -> "tuple[str, ...]":
+    """The installer's arguments for the `student` extra, at the versions in requirements.txt."""
+    with open(os.path.join(ROOT, "requirements.txt"), encoding="utf-8") as file:
+        pins = [line for line in file if "==" in line]
+    path = os.path.join(".venv", "course-pins.txt")  # relative: uv would split it at a space
+    with open(os.path.join(ROOT, path), "w", encoding="utf-8") as file:
+        file.writelines(pins)
+    return ("-c", path, "-e", ".[student]")
+
+
+def install(repair: bool, student: bool) -> None:
     """Install with uv, which is ten times faster; pip is there for when uv cannot be used."""
     pip = (PYTHON, "-m", "pip", "install", "--disable-pip-version-check")
     uv = (PYTHON, "-m", "uv", "pip", "install", "--python", PYTHON)
-    arguments = ("--force-reinstall",) * repair + ("-r", "requirements.txt")
+    arguments = student_requirements() if student else ("-r", "requirements.txt")
+    if repair:
+        arguments += ("--force-reinstall",)
     say("[2/3] Fetching the installer")
     has_uv = venv_works("uv") or run(*(pip + ("--quiet", "uv")))
     say("[3/3] Installing the course's packages")
@@ -124,8 +141,9 @@ def lock(descriptor: int) -> None:
         pass  # some network drives have no locks
 
 
-def set_up() -> None:
-    if read_state() == fingerprint() and venv_works():
+def set_up(student: bool = False) -> None:
+    enough = [fingerprint(), STUDENT + fingerprint()] if student else [fingerprint()]
+    if read_state() in enough and venv_works():
         return
     with open(VENV + ".lock", "w") as guard:
         lock(guard.fileno())
@@ -137,8 +155,17 @@ def set_up() -> None:
         else:
             say("[1/3] Bringing the environment in .venv up to date")
             write_state("installing")
-        install(repair=state == "installing" and not fresh)
-        write_state(fingerprint())
+        install(repair=state == "installing" and not fresh, student=student)
+        write_state(STUDENT + fingerprint() if student else fingerprint())
+
+
+def needs_only_student(command: str, asked: bool) -> bool:
+    """Will the `student` extra do? An environment that has everything is kept that way."""
+    if command not in ("start", "check", "--version"):
+        return False
+    state = read_state()
+    unfinished = state in ("", "creating", "installing")
+    return state.startswith(STUDENT) or (asked and unfinished)
 
 
 def main() -> int:
@@ -149,17 +176,18 @@ def main() -> int:
                 *sys.version_info[:2]
             )
         )
-    if sys.argv[1:] in ([], ["-h"], ["--help"]):
+    arguments = [argument for argument in sys.argv[1:] if argument != "--student"]
+    if arguments in ([], ["-h"], ["--help"]):
         print(__doc__.rsplit("\n\n", 1)[0])
         return 0
     try:
-        set_up()
+        set_up(student=needs_only_student(arguments[0], asked="--student" in sys.argv))
     except KeyboardInterrupt:
         sys.exit("\nSet-up was interrupted. Run the same command again to finish it.")
     except OSError as error:
         sys.exit("Set-up failed: {}".format(error))
     os.environ["PATH"] = SCRIPTS + os.pathsep + os.environ.get("PATH", "")
-    command = [PYTHON, "-P", "-m", "dacore.course"] + sys.argv[1:]
+    command = [PYTHON, "-P", "-m", "dacore.course"] + arguments
     if os.name != "nt":
         os.execv(PYTHON, command)
     signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl+C is for the command to handle

@@ -20,7 +20,8 @@ def launcher(tmp_path):
 
     def fake_run(*command):
         tool = command[2] if command[-1] != "uv" else "fetch"
-        module.log.append(tool + " again" * ("--force-reinstall" in command))
+        module.log.append(f"{tool} again" if "--force-reinstall" in command else tool)
+        module.last = command
         fault = module.faults.pop(tool, None)
         if isinstance(fault, BaseException):
             raise fault
@@ -92,6 +93,24 @@ def test_two_set_ups_do_not_run_at_once(launcher, tmp_path):
         launcher.lock(other.fileno())
         with pytest.raises(SystemExit, match="Another course.py"):
             launcher.set_up()
+
+
+def test_a_student_gets_a_light_set_up_until_a_command_needs_more(launcher, tmp_path):
+    def installed(command, asked=False):
+        launcher.last = [None]
+        launcher.set_up(student=launcher.needs_only_student(command, asked))
+        return launcher.last[-1]
+
+    assert installed("start", asked=True) == ".[student]"
+    pins = (tmp_path / launcher.last[-3]).read_text()
+    assert "jupyterlab==" in pins and "-e ." not in pins
+    assert installed("start") is installed("check") is None
+    (tmp_path / "requirements.txt").write_text("numpy==2\n")
+    assert installed("check") == ".[student]"
+    assert installed("book") == "requirements.txt"
+    assert installed("start", asked=True) is None
+    (tmp_path / "requirements.txt").write_text("numpy==3\n")
+    assert installed("start", asked=True) == "requirements.txt"
 
 
 def test_an_old_python_gets_a_plain_message(launcher, monkeypatch):
