@@ -1,5 +1,6 @@
 """The book's reference page, as Markdown made from the docstrings of every public name."""
 
+import ast
 import importlib
 import inspect
 import re
@@ -8,10 +9,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby
+from itertools import groupby, pairwise
+from types import ModuleType
 from typing import Any
-
-from sphinx.pycode import ModuleAnalyzer
 
 from dacore.course._book.docstrings import to_markdown
 
@@ -64,7 +64,8 @@ def entries() -> list[Entry]:
                 found.setdefault(id(value), _entry(f"{prefix}.{name}", value, namespace))
 
     def place(entry: Entry) -> tuple[int, int, str, int]:
-        order = [*_ORDER, short := entry.module.rpartition(".")[2]].index(short)
+        short = entry.module.rpartition(".")[2]
+        order = _ORDER.index(short) if short in _ORDER else len(_ORDER)
         return list(_TOPICS.values()).index(_topic(entry)), order, entry.module, _line(entry)
 
     return sorted(found.values(), key=place)
@@ -109,15 +110,27 @@ def _entry(name: str, value: Any, namespace: str) -> Entry:
     if inspect.isclass(value) or inspect.isroutine(value):
         doc = inspect.cleandoc(value.__doc__ or "")
         invented = inspect.isclass(value) and doc.startswith(f"{value.__name__}(")  # by dataclass
-        module = namespace if "._" in value.__module__ else value.__module__
+        home = value.__module__.partition("._")[0]  # a private file is shown as its package
+        module = home if value.__name__ in vars(sys.modules[home]) else namespace
         return Entry(name, value, module, "" if invented else doc)
-    # A constant is described by the string on the line after its assignment.
-    key = ("", name.rpartition(".")[2])
+    short = name.rpartition(".")[2]
     for module in [module for module in sys.modules if module.startswith(namespace)]:
-        holds_it = vars(sys.modules[module]).get(key[1]) is value
-        if holds_it and (lines := ModuleAnalyzer.for_module(module).find_attr_docs().get(key)):
-            return Entry(name, value, module, "\n".join(lines))
+        holds_it = vars(sys.modules[module]).get(short) is value
+        if holds_it and (doc := _constant_doc(sys.modules[module], short)):
+            return Entry(name, value, module, doc)
     return Entry(name, value, namespace, "")
+
+
+def _constant_doc(module: ModuleType, name: str) -> str:
+    """A constant is described by the string on the line after its assignment."""
+    for pair in pairwise(ast.parse(inspect.getsource(module)).body):
+        match pair:
+            case (
+                ast.Assign(targets=[ast.Name(assigned)]) | ast.AnnAssign(target=ast.Name(assigned)),
+                ast.Expr(ast.Constant(str(doc))),
+            ) if assigned == name:
+                return inspect.cleandoc(doc)
+    return ""
 
 
 def _topic(entry: Entry) -> str:

@@ -51,6 +51,11 @@ def test_an_entry_has_its_signature_members_and_examples(page):
     assert not re.findall(r" at 0x|^-{4,}$|::$", page, flags=re.MULTILINE)
 
 
+def test_a_method_in_a_private_file_is_listed_with_its_kind(page):
+    sequential = page.split("\n## Sequential methods")[1].split("\n## ")[0]
+    assert "### `da.etkf`" in sequential
+
+
 def test_a_docstring_becomes_markdown():
     docstring = """Costs $2, like `blue`::
 
