@@ -44,7 +44,7 @@ def imported(source, package=""):
                 | ast.Call(func=ast.Name(id="getattr"), args=[owner, ast.Constant(name), *_])
             ):
                 return {f"{meaning}.{name}" for meaning in meanings(owner)}
-            case ast.Subscript(value=table, slice=ast.Constant(str(name))):
+            case ast.Subscript(value=table, slice=ast.Constant(str(name)), ctx=ast.Load()):
                 return {name} if "sys.modules" in meanings(table) else set()
             case ast.Call(func=function) if meanings(function) & IMPORTERS:
                 return _named_in_call(node, package)

@@ -6,8 +6,10 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+import psutil
 
 from dacore.course._shared.tools import environment
 
@@ -31,5 +33,15 @@ def jupyterlab(folder, cwd, **variables):
             info = json.loads(next(Path(home).glob("jpserver-*.json")).read_text())
             yield f"http://127.0.0.1:{info['port']}", token
         finally:
-            process.terminate()
-            process.wait(60)
+            stop(process)
+
+
+def stop(process):
+    """End a process and all that it started. Windows passes no signal on to a child."""
+    started = psutil.Process(process.pid).children(recursive=True) if process.poll() is None else []
+    process.terminate()
+    process.wait(60)
+    for child in started:
+        with suppress(psutil.NoSuchProcess):
+            child.kill()
+    psutil.wait_procs(started, timeout=5)  # until then, Windows cannot delete their folders

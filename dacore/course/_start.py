@@ -17,7 +17,7 @@ _DEFAULT_FOLDER = "data-assimilation"
 
 
 def start(folder: Path | None, options: Sequence[str]) -> int:
-    require("jupyterlab")
+    require("jupyterlab", extra="student")
     folder = (folder or current_course() or Path(_DEFAULT_FOLDER)).expanduser().resolve()
     if not is_checkout(folder):
         copied = copy_material(installed_material(), folder)

@@ -3,17 +3,16 @@
 from collections.abc import Sequence
 
 from dacore.course._shared.material import current_checkout
-from dacore.course._shared.tools import require, run_python
+from dacore.course._shared.tools import ONE_THREAD, require, run_python
 
 
-def run_tests(arguments: Sequence[str]) -> int:
+def run_tests(arguments: Sequence[str], *, quick: bool = False) -> int:
     checkout = current_checkout()
-    require("nbval")
-    require("pytest", "xdist", "hypothesis", extra="dev")
+    require("nbval", "pytest", "xdist", "hypothesis", extra="course,dev")
     # A notebook's cells share one kernel, so each file has to stay on one worker.
-    options = ["--nbval-lax", "-n", "auto", "--maxprocesses", "4", "--dist", "loadfile"]
-    # Paths among the arguments take the place of these.
-    options += ["-o", "testpaths=tests dacore book solutions"]
-    return run_python(
-        ["-m", "pytest", *options, *arguments], cwd=checkout, extra={"OMP_NUM_THREADS": "1"}
-    )
+    options = ["-n", "auto", "--maxprocesses", "4", "--dist", "loadfile"]
+    if quick:
+        options += ["-m", "not slow"]
+    else:  # paths among the arguments take the place of these
+        options += ["--nbval-lax", "-o", "testpaths=tests dacore book solutions"]
+    return run_python(["-m", "pytest", *options, *arguments], cwd=checkout, extra=ONE_THREAD)

@@ -14,7 +14,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import dacore
-from dacore.course._shared.tools import CourseError, require
+from dacore.course._shared.tools import CourseError, how_to_install, require
 
 _Handler = Callable[[argparse.Namespace], int]
 _INTERRUPTED = 130  # the shell's exit status for Ctrl+C
@@ -22,7 +22,7 @@ _INTERRUPTED = 130  # the shell's exit status for Ctrl+C
 
 def _start(parser: argparse.ArgumentParser) -> _Handler:
     parser.epilog = "Other options, such as --no-browser or --port=8890, go to JupyterLab."
-    parser.set_defaults(others=[])
+    parser.set_defaults(others=[], extra="student")
     parser.add_argument(
         "folder",
         nargs="?",
@@ -57,11 +57,14 @@ def _book(parser: argparse.ArgumentParser) -> _Handler:
 def _test(parser: argparse.ArgumentParser) -> _Handler:
     parser.epilog = "Other arguments go to pytest."
     parser.set_defaults(others=[])
+    parser.add_argument(
+        "--quick", action="store_true", help="leave out the notebooks, browsers and slow tests"
+    )
 
     def run(args: argparse.Namespace) -> int:
         from dacore.course._test import run_tests
 
-        return run_tests(args.others)
+        return run_tests(args.others, quick=args.quick)
 
     return run
 
@@ -70,11 +73,12 @@ def _check(parser: argparse.ArgumentParser) -> _Handler:
     parser.epilog = (
         "The exit status is 0 only if every test passes and there is nothing to warn of."
     )
+    parser.set_defaults(extra="student")
     parser.add_argument("lab", metavar="LAB", help="a lab's name (lab1-string, lab1) or notebook")
     _add_limits(parser)
 
     def run(args: argparse.Namespace) -> int:
-        require("ipykernel", "jupyter_client", "psutil")
+        require("ipykernel", "jupyter_client", "psutil", extra="student")
         from dacore.course._labs.check import check
         from dacore.course._labs.running.kernel import Limits
 
@@ -238,6 +242,7 @@ def _encoding(name: str) -> str:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="dacore", description="A course in data assimilation.")
     parser.add_argument("--version", action="version", version=f"dacore {dacore.__version__}")
+    parser.set_defaults(extra="course")  # what to install if a package is missing
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, declare, summary in _COMMANDS:
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
@@ -258,7 +263,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return args.run(args)
     except (CourseError, OSError) as error:
-        print(f"dacore {args.command}: {error}", file=sys.stderr)
-        return 1
+        problem = str(error)
+    except ModuleNotFoundError as error:
+        package = (error.name or "dacore").partition(".")[0]
+        if package == "dacore":
+            raise
+        problem = how_to_install([package], args.extra)
     except KeyboardInterrupt:
         return _INTERRUPTED
+    print(f"dacore {args.command}: {problem}", file=sys.stderr)
+    return 1

@@ -2,6 +2,7 @@
 
 import re
 import symtable
+from functools import cache
 
 import nbformat
 import pytest
@@ -13,6 +14,7 @@ every_notebook = pytest.mark.parametrize("path", PAGES + SOLUTIONS, ids=lambda p
 every_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 
 
+@cache
 def cells(path, kind):
     return [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == kind]
 
@@ -56,7 +58,7 @@ def test_markup_is_what_jupyterlab_can_show(path):
     assert not re.findall(r"```\{|:::|\{[\w:-]+\}`|^\([\w-]+\)=", text, flags=re.MULTILINE)
     for cell in cells(path, "markdown"):
         assert cell.source.count("<details>") == cell.source.count("</details>")
-    assert not re.findall(r"</summary>\n[^\n]|[^\n]\n</details>", text)
+    assert not re.findall(r"</summary>\n[^\n]|[^\n](?<!</details>)\n</details>", text)
 
 
 @every_notebook

@@ -19,7 +19,7 @@ LAPTOP, PHONE = {"width": 1280, "height": 800}, {"width": 390, "height": 800}
 
 
 @pytest.fixture(scope="module")
-def site(browser):
+def site():
     subprocess.run([sys.executable, "-m", "dacore.course", "book"], cwd=ROOT, check=True)
     return ROOT / "_build" / "html"
 
@@ -50,6 +50,11 @@ def visit(request, tab, site):
     page.goto(file.as_uri())
     page.evaluate("async () => { await window.MathJax?.startup?.promise }")
     return page, request.param, file, faults
+
+
+def test_every_page_is_built(site):  # needs no browser
+    for source in SOURCES:
+        assert (site / source.relative_to(ROOT).with_suffix(".html")).is_file()
 
 
 def test_it_is_light_needs_no_network_and_throws_nothing(visit):

@@ -16,7 +16,8 @@ from dacore.course._book.markup import without_outputs
 
 
 def offer_notebook(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
-    if page not in app.env.found_docs or (path := Path(app.env.doc2path(page))).suffix != ".ipynb":
+    path = Path(app.env.doc2path(page))
+    if page not in app.env.found_docs or path.suffix != ".ipynb":
         return
     data = base64.b64encode(standalone(path).encode()).decode()
     link = (

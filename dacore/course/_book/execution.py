@@ -13,12 +13,8 @@ from sphinx.application import Sphinx
 from sphinx.errors import SphinxError
 from sphinx.util import logging
 
-from dacore.course._shared.tools import environment
+from dacore.course._shared.tools import ONE_THREAD, environment
 
-# The matrices are small and the cores are busy, so threads within BLAS would only wait.
-ONE_THREAD = dict.fromkeys(
-    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
-)
 _MOST_KERNELS = 8
 _logger = logging.getLogger(__name__)
 _executed: dict[str, str] = {}  # by page, from the run until Sphinx reads it

@@ -66,11 +66,12 @@ def hold_punctuation(app: Sphinx, doctree: nodes.document, docname: str) -> None
     """Keep a comma or a full stop on the same line as the formula before it."""
     for formula in list(doctree.findall(nodes.math)):
         parent = formula.parent
-        after = parent.children[(index := parent.index(formula)) + 1 : index + 2]
-        if after and isinstance(after[0], nodes.Text) and (mark := _PUNCTUATION.match(after[0])):
+        index = parent.index(formula)
+        after = parent.children[index + 1] if index + 1 < len(parent.children) else None
+        if isinstance(after, nodes.Text) and (mark := _PUNCTUATION.match(after)):
             pair = nodes.inline("", "", formula.deepcopy(), nodes.Text(mark[0]))
             pair["classes"].append("dacore-together")
-            parent[index : index + 2] = [pair, nodes.Text(after[0][mark.end() :])]
+            parent[index : index + 2] = [pair, nodes.Text(after[mark.end() :])]
 
 
 def link_mentions(app: Sphinx, doctree: nodes.document, docname: str) -> None:

@@ -11,6 +11,11 @@ from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
+# The matrices are small and the cores are busy, so threads within BLAS would only wait.
+ONE_THREAD = dict.fromkeys(
+    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
+)
+
 
 class CourseError(Exception):
     """A problem that the user can put right. It is shown without a traceback."""
@@ -20,10 +25,15 @@ def require(*modules: str, extra: str = "course") -> None:
     """Stop, with the remedy, unless these modules are installed."""
     missing = [module for module in modules if find_spec(module) is None]
     if missing:
-        raise CourseError(
-            f"this needs {' and '.join(missing)}. Install dacore with its `{extra}` extra: "
-            f'in the course\'s repository, run  pip install ".[{extra}]"'
-        )
+        raise CourseError(how_to_install(missing, extra))
+
+
+def how_to_install(modules: Sequence[str], extra: str) -> str:
+    return (
+        f"this needs {' and '.join(modules)}. Install dacore with its `{extra}` extra:\n"
+        f'    pip install ".[{extra}]"\n'
+        "Run that in the course's repository, or write the path of its wheel in place of the dot."
+    )
 
 
 def command_line(*arguments: str) -> str:
