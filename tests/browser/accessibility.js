@@ -10,12 +10,14 @@ window.accessibility = {
       seen.add(kind);
     }
     document.querySelectorAll("article details").forEach((fold) => (fold.open = true));
-    // A formula becomes a box of the same width, so that a wide one still scrolls.
+    // A formula becomes a box of the same width, so that a wide one still scrolls. Its text goes
+    // at the far end, since axe asks for a tab stop only where some text is out of sight.
     const formulas = [...document.querySelectorAll("mjx-container > mjx-math")];
     const widths = formulas.map((formula) => formula.offsetWidth);
     formulas.forEach((formula, index) => {
       formula.replaceChildren("formula");
-      formula.style.minWidth = `${widths[index]}px`;
+      const minWidth = `${widths[index]}px`;
+      Object.assign(formula.style, { minWidth, lineHeight: 1, textAlign: "right" });
     });
     document.querySelectorAll("mjx-assistive-mml").forEach((node) => node.remove());
     document.querySelector("article").normalize();
