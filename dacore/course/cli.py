@@ -17,6 +17,7 @@ import dacore
 from dacore.course._shared.tools import CourseError, how_to_install, require
 
 _Handler = Callable[[argparse.Namespace], int]
+_LAST_PORT = 65535
 _INTERRUPTED = 130  # the shell's exit status for Ctrl+C
 
 
@@ -182,6 +183,25 @@ def _add_class_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _mark(parser: argparse.ArgumentParser) -> _Handler:
+    parser.epilog = "Marks are saved at once. Ctrl+C ends it, and updates grades.csv and the rest."
+    parser.add_argument("folder", type=Path, metavar="DIR", help="the --out of `dacore grade`")
+    parser.add_argument("--no-browser", action="store_true", help="only print the address")
+    parser.add_argument(
+        "--port", type=int, default=0, metavar="N", help="on 127.0.0.1 (default: any free one)"
+    )
+
+    def run(args: argparse.Namespace) -> int:
+        if not 0 <= args.port <= _LAST_PORT:
+            parser.error(f"--port must be from 1 to {_LAST_PORT}; got {args.port}")
+        require("nbgrader", "tornado", "markdown_it")
+        from dacore.course._grading.desk.command import mark
+
+        return mark(args.folder.expanduser(), port=args.port, opens_browser=not args.no_browser)
+
+    return run
+
+
 def _release(parser: argparse.ArgumentParser) -> _Handler:
     parser.add_argument(
         "--check", action="store_true", help="change nothing; fail if labs/ is out of step"
@@ -212,6 +232,7 @@ _COMMANDS = [
         _grade,
         "grade a class: marks, feedback pages, a summary, and a gradebook for Formgrader",
     ),
+    ("mark", _mark, "mark the written answers in a browser, a question at a time"),
     ("release", _release, "regenerate the student versions in labs/ from solutions/"),
 ]
 

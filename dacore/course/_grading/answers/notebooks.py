@@ -10,7 +10,8 @@ from typing import Any
 from markupsafe import Markup
 
 from dacore.course._grading.answers.markdown import Attachments, Locate, embed, image, render
-from dacore.course._grading.marks.folder import Folder, Record
+from dacore.course._grading.marks.folder import Folder
+from dacore.course._grading.marks.record import Record
 from dacore.course._labs.notebooks.reading import pictures
 
 STUDENT_ID = "student-id"
