@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from dacore.course._grading.copying.findings import find_copying
 from dacore.course._grading.marks.folder import Folder
 from dacore.course._grading.marks.results import Result
 from dacore.course._grading.reports.pages import write_page
@@ -43,6 +44,7 @@ def write_summary(
         median=maximum * statistics.median(shares or [0]),
         has_due_date=any(result.lateness for result in results),
         upload=upload,
+        copying=find_copying(folder, lab, results),
         bins=_distribution(shares),
         exercises=sorted((_cost(e, graded) for e in exercises), key=lambda row: -row["lost"]),
         mistakes=_mistakes(_sources(folder, lab), graded),
