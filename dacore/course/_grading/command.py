@@ -74,7 +74,7 @@ def _resumable() -> Iterator[None]:
         if error.errno not in (errno.ENOSPC, errno.EDQUOT):
             raise
         raise CourseError(
-            f"the disk is full ({error}). Make room, and run the same command to carry on"
+            "the disk is full. No mark is lost: make room, and run the same command to carry on"
         ) from None
 
 

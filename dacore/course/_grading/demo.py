@@ -8,7 +8,7 @@ from pathlib import Path
 from dacore.course._grading import samples
 from dacore.course._grading.command import grade
 from dacore.course._grading.console import quoted, say
-from dacore.course._grading.marks.folder import open_folder, write
+from dacore.course._grading.marks.folder import look_at_folder, open_folder, write
 from dacore.course._grading.marks.gradebook import existing_gradebook
 from dacore.course._grading.options import Options
 from dacore.course._labs.lab import Lab, load_lab
@@ -30,9 +30,9 @@ due = {due:%Y-%m-%d %H:%M}
 def demo(name: str, options: Options, out: Path) -> int:
     lab = load_lab(current_checkout(), name)
     files = out / "samples" / lab.name
-    with open_folder(out) as folder:
-        if folder.labs() and not files.parent.exists():
-            raise CourseError(f"{out} holds real marks. Name another folder for the samples")
+    if look_at_folder(out).labs() and not files.parent.exists():
+        raise CourseError(f"{out} holds real marks. Name another folder for the samples")
+    with open_folder(out):
         for file, content in _sample_files(lab).items():
             write(files / file, content)
 

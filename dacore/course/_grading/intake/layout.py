@@ -11,12 +11,16 @@ from dacore.course._labs.notebooks.reading import Unreadable
 from dacore.course._shared.tools import CourseError
 
 _SINGLE_FILES = (".ipynb", ".json", ".pdf")
+_EXCHANGE = 3  # the parts of `submitted/STUDENT/LAB`
 _MOST_DOWNLOADS = 10  # zips in one folder; more than that are taken for students' own
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Each path starts with the name of SUBMISSIONS, and its student's part is at ``depth``."""
+    """Each path starts with the name of SUBMISSIONS, and its student's part is at ``depth``.
+
+    ``is_guess`` is set when that part is the name of SUBMISSIONS itself.
+    """
 
     entries: list[Entry]
     depth: int
@@ -50,7 +54,8 @@ def read_layout(source: Path, labs: Sequence[str], encoding: str) -> Layout:
             "cp852, cp866, cp932 (Japan), cp936, cp949, cp950 or another."
         )
     entries = [entry for entry in entries if len(entry.parts) > depth]
-    return Layout(entries, depth, used, notices, is_guess=depth == len(outer) - 1 == 0)
+    is_guess = depth == 0 and len(outer) == 1
+    return Layout(entries, depth, used, notices, is_guess)
 
 
 def _entries(source: Path, encoding: str) -> tuple[list[Entry], str]:
@@ -93,7 +98,7 @@ def _outer_names(source: Path, labs: Sequence[str]) -> tuple[str, ...]:
 
 def _depth(entries: Sequence[Entry], outer: int, labs: Sequence[str]) -> int:
     """Go down through lone folders. What they hold is a class, or else one student's work."""
-    if outer == 3:  # SUBMITTED/STUDENT/LAB
+    if outer == _EXCHANGE:
         return 1
     folders: list[str] = []
     while len(tops := {e.parts[len(folders)] for e in entries if e.parts[len(folders) :]}) == 1:

@@ -54,13 +54,17 @@ class Identity:
 
 @dataclass(frozen=True)
 class Origin:
-    """``order`` rises from one attempt to the next. ``label`` starts the name of its feedback."""
+    """``order`` rises from one attempt to the next. ``label`` starts the name of its feedback.
+
+    ``prefix`` is what the platform put in front of the file's own name.
+    """
 
     identity: Identity
     time: str = ""
     order: int | None = None
     is_late: bool = False
     label: str = ""
+    prefix: str = ""
     doubt: str = ""
 
 
@@ -109,6 +113,7 @@ def canvas_origins(entries: Sequence[Entry], labs: Sequence[str]) -> dict[Entry,
             order=int(match["file"]) if match["file"] else None,
             is_late=bool(match["late"]),
             label=match[0] if match["file"] else "",
+            prefix=match[0] if match["file"] else "",
             doubt=_SEVERAL if _is_not_one_upload(by_id[match["id"]]) else "",
         )
         for entry, match in matches.items()
@@ -131,7 +136,8 @@ def _moodle(entries: Sequence[Entry]) -> Iterator[tuple[Entry, Origin]]:
     for entry, match in _matches(entries, _MOODLE).items():
         # Moodle before 4.1 ends the folder's name in `_`, and wants feedback named the same way.
         label = f"{match['name']}_{match['id']}_assignsubmission_{match['ending'] or 'file'}/"
-        yield entry, Origin(known_as("moodle", match["id"], match["name"]), label=label)
+        identity, prefix = known_as("moodle", match["id"], match["name"]), label.rstrip("_/") + "_"
+        yield entry, Origin(identity, label=label, prefix=prefix)
 
 
 def _blackboard(entries: Sequence[Entry]) -> Iterator[tuple[Entry, Origin]]:
@@ -153,7 +159,11 @@ def _blackboard(entries: Sequence[Entry]) -> Iterator[tuple[Entry, Origin]]:
         if title in titles or head.count("_") == 1:
             keys.insert(0, f"blackboard:{user}")
         name = receipts[head][1] if head in receipts else ""
-        yield entry, Origin(Identity(name, keys, "blackboard", user), time=iso(match["time"]))
+        identity, prefix = (
+            Identity(name, keys, "blackboard", user),
+            f"{match.string[: match.end('time')]}_",
+        )
+        yield entry, Origin(identity, time=iso(match["time"]), prefix=prefix)
 
 
 def _brightspace(entries: Sequence[Entry]) -> Iterator[tuple[Entry, Origin]]:
@@ -167,7 +177,8 @@ def _brightspace(entries: Sequence[Entry]) -> Iterator[tuple[Entry, Origin]]:
         identity = known_as("brightspace", match[own], match["name"])
         both = f"brightspace:{match['first']}-{match['second']}"
         identity = replace(identity, keys=[both, *identity.keys])
-        yield entry, Origin(identity, time=iso(match["time"]))
+        prefix = f"{match.string[: match.end('time')]} - "
+        yield entry, Origin(identity, time=iso(match["time"]), prefix=prefix)
 
 
 def _gradescope(entries: Sequence[Entry]) -> Iterator[tuple[Entry, Origin]]:

@@ -4,7 +4,7 @@ import hashlib
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -28,10 +28,11 @@ _WHOSE = "To say whose it is, grade that file again with --student NAME."
 
 @dataclass(frozen=True)
 class Delivery:
-    """The files of one attempt."""
+    """One attempt. ``files`` are its ``entries``, under the names that the student gave them."""
 
     origin: Origin
     entries: list[Entry]
+    files: list[Entry]
 
 
 @dataclass
@@ -100,10 +101,19 @@ def one_students(source: Path, labs: Sequence[str], identity: Identity, encoding
     found = _by_id(_origins(layout, labs, {}), layout) or _by_name(layout.entries, layout, labs)
     if len(found) > 1 and all(submission.identity.platform for submission in found):
         raise CourseError(f"{source} holds {len(found)} students' work, and --student names one")
-    delivery = Delivery(Origin(identity), [layout.inner(e) for e in layout.entries if e.open])
+    delivery = delivered(Origin(identity), {layout.inner(e): "" for e in layout.entries if e.open})
     deliveries = found[0].deliveries if len(found) == 1 else [delivery]
     submission = Submission(identity, deliveries, strays=found)
     return Download(source.resolve().name, [submission], layout.notices)
+
+
+def delivered(origin: Origin, prefixes: Mapping[Entry, str]) -> Delivery:
+    """A file's own name is without the student's folder, and without the platform's prefix."""
+    files = []
+    for entry, prefix in prefixes.items():
+        *folders, name = entry.parts
+        files.append(replace(entry, parts=(*folders[1:], name.removeprefix(prefix) or name)))
+    return Delivery(origin, list(prefixes), files)
 
 
 def unnamed_key(name: str, content: bytes) -> str:
@@ -137,7 +147,9 @@ def _by_id(origins: dict[Entry, Origin], layout: Layout) -> list[Submission]:
         deliveries, former = [], []
         for entries in groups.values():
             last = max(entries, key=lambda entry: (origins[entry].order or 0, entry.modified))
-            deliveries.append(Delivery(origins[last], list(map(layout.inner, entries))))
+            deliveries.append(
+                delivered(origins[last], {layout.inner(e): origins[e].prefix for e in entries})
+            )
         deliveries.sort(key=lambda delivery: (delivery.origin.time, delivery.origin.order or 0))
         for delivery in reversed(deliveries):
             files = sorted(delivery.entries, key=lambda entry: not entry.could_be_work)
@@ -166,7 +178,7 @@ def _by_name(entries: Sequence[Entry], layout: Layout, labs: Sequence[str]) -> l
         elif original != name and original in groups:
             doubt = f"this may be a second version from {original}, or a namesake's. {_WHOSE}"
         origin = Origin(identity, time=exchange_time(files, labs[0]))
-        deliveries = [Delivery(origin, files)]
+        deliveries = [delivered(origin, dict.fromkeys(files, ""))]
         submissions.append(
             Submission(identity, deliveries, former, doubt, layout.is_guess, fingerprint)
         )
@@ -187,8 +199,11 @@ def _joined(submissions: Sequence[Submission]) -> list[Submission]:
 def _refuse_a_class_in_one(submissions: Sequence[Submission], labs: Sequence[str]) -> None:
     """`stats_101_1_a.ipynb` and `stats_101_2_b.ipynb` read as one Canvas student's two files."""
     if len(submissions) == 1 and submissions[0].identity.platform == "canvas":
-        names = [entry.name for entry in submissions[0].entries if entry.could_be_work]
-        endings = {own_words(stem(re.sub(r"^.*?_\d+_\d+_", "", name)), labs) for name in names}
+        (delivery,) = submissions[0].deliveries
+        names = [entry.name for entry in delivery.entries if entry.could_be_work]
+        endings = {
+            own_words(stem(file.name), labs) for file in delivery.files if file.could_be_work
+        }
         if sum(any(not word.isdecimal() for word in ending) for ending in endings) > 1:
             raise CourseError(
                 f"cannot tell whether {listed(names)} are from one student on Canvas or from "

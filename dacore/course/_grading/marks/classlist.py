@@ -71,7 +71,7 @@ class ClassList:
     def doubts(self, record: Record) -> Iterator[str]:
         """Each one follows `REVIEW: `."""
         if doubt := self._match_of(record).doubt:
-            yield f"{doubt} If they are, grade this work again with --student NAME."
+            yield f"{doubt} To say who it is, grade the work again with --student NAME."
         time, times = self.roster_time(record), [a.time for a in record.attempts if a.time]
         was_seen = record.decision is not None and record.decision.roster_time == time
         is_later = time and times and history.moment(time) > max(map(history.moment, times))

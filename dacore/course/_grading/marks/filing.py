@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 from dacore.course._grading.intake.choice import Candidate, Choice, choose, work_digest
 from dacore.course._grading.intake.names import are_alike, own_words, row_name, stem
 from dacore.course._grading.intake.platforms import Identity, Origin, named
-from dacore.course._grading.intake.students import Delivery, Submission
+from dacore.course._grading.intake.students import Delivery, Submission, delivered
 from dacore.course._grading.marks import history
 from dacore.course._grading.marks.by_hand import judged
 from dacore.course._grading.marks.folder import Folder
@@ -63,12 +63,12 @@ class Filing:
         return list(dict.fromkeys(self._rows[key] for key in keys if key in self._rows))
 
     def file(self, submission: Submission, download: str) -> Filed:
-        choices = [choose(delivery.entries, self.lab) for delivery in submission.deliveries]
+        choices = [choose(delivery.files, self.lab) for delivery in submission.deliveries]
         row = self.row_of(submission)
         record = self.load(row) if row else None
         if record and _is_not_canvas(record, submission, choices):
             identity = named(stem(submission.entries[0].parts[0]))
-            deliveries = [Delivery(Origin(identity), submission.entries)]
+            deliveries = [delivered(Origin(identity), dict.fromkeys(submission.entries, ""))]
             return self.file(Submission(identity, deliveries), download)
         identity = submission.identity
         if record is None:
@@ -77,7 +77,7 @@ class Filing:
         for delivery, choice in zip(submission.deliveries, choices, strict=True):
             doubt = submission.doubt or choice.doubt
             doubt = doubt or (_GUESSED if submission.is_guess and known else "")
-            self._add(filed, delivery, choice, _attempt(delivery, choice, download, doubt))
+            self._add(filed, choice, _attempt(delivery, choice, download, doubt))
         _rename(record, identity, is_current=len(record.attempts) > known)
         self._index(record)
         self._claimed.add(record.student)
@@ -108,11 +108,11 @@ class Filing:
         version.answered, version.student_id = len(rebuilt.answered), rebuilt.student_id
         version.judged = judged(rebuilt, self.lab.exercises)
 
-    def _add(self, filed: Filed, delivery: Delivery, choice: Choice, new: Attempt) -> None:
+    def _add(self, filed: Filed, choice: Choice, new: Attempt) -> None:
         record, before = filed.record, len(filed.record.versions)
         if record.attempts and not (choice.notebooks or choice.files):
             return
-        versions = list(self._versions(filed, delivery, choice))
+        versions = list(self._versions(filed, choice))
         # Of two equally complete notebooks, one that was not there last time is the later.
         versions.sort(key=lambda one: (one.answered, one.number > before), reverse=True)
         new.versions = [version.number for version in versions]
@@ -129,7 +129,7 @@ class Filing:
         else:
             record.attempts.append(new)
 
-    def _versions(self, filed: Filed, delivery: Delivery, choice: Choice) -> Iterator[Version]:
+    def _versions(self, filed: Filed, choice: Choice) -> Iterator[Version]:
         record = filed.record
         groups = [[notebook] for notebook in choice.notebooks] or [choice.files]
         for files in groups:
@@ -141,7 +141,7 @@ class Filing:
                 continue
             number = len(record.versions) + 1
             kept = {_kept_name(number, one): one.content for one in files}
-            name = _short_name(files[0], delivery.origin) if files else "nothing"
+            name = files[0].entry.name if files else "nothing"
             version = Version(number, name, list(kept), fault=choice.reason, work=work)
             version.words = sorted(own_words(stem(name), self.labs))
             if files and files[0].rebuilt:
@@ -227,11 +227,3 @@ def _kept_name(number: int, candidate: Candidate) -> str:
     ending = PurePosixPath(candidate.entry.name).suffix if not candidate.rebuilt else ".ipynb"
     is_plain = re.fullmatch(r"\.[A-Za-z0-9]{1,5}", ending)
     return kept_name(number, candidate.content, ending if is_plain else "")
-
-
-def _short_name(candidate: Candidate, origin: Origin) -> str:
-    """The file's name as the student knows it, without what the platform put in front."""
-    parts = candidate.entry.parts
-    name = "/".join(parts[1:]) or parts[0]
-    prefix = origin.label.removesuffix("/")
-    return (name.removeprefix(prefix).lstrip("_") if prefix else name) or name

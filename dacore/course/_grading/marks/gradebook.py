@@ -1,5 +1,6 @@
 """nbgrader's gradebook, and the course folder around it that Formgrader needs."""
 
+import errno
 import json
 import os
 import sqlite3
@@ -144,8 +145,11 @@ def _complete_all(folder: Folder, gradebook: api.Gradebook) -> None:
 def _errors_of(path: Path) -> Iterator[None]:
     try:
         yield
-    except (DatabaseError, sqlite3.DatabaseError) as error:
-        raise CourseError(f"cannot use {path}: {getattr(error, 'orig', error)}") from None
+    except (DatabaseError, sqlite3.DatabaseError, api.InvalidEntry) as error:
+        cause = str(getattr(error, "orig", error))
+        if "disk is full" in cause:  # nbgrader keeps only the text of SQLite's error
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(path)) from None
+        raise CourseError(f"cannot use {path}: {cause}") from None
 
 
 def _is_touched(grade: Any) -> bool:

@@ -39,7 +39,7 @@ class Upload:
         return [
             f"{self.filled} mark(s){part} are filled in for {_PLATFORMS[self.platform]}, under "
             f'"{self.column}", out of {self.maximum:g}.',
-            f"{self.held.total()} stay empty{': ' if causes else ''}{causes}.",
+            f"{self.held.total()} stay empty: {causes}." if causes else "None is left empty.",
             *self.remarks,
         ]
 

@@ -4,6 +4,7 @@ import errno
 import os
 import shutil
 import signal
+import sqlite3
 import subprocess
 import sys
 import time
@@ -13,6 +14,7 @@ from types import SimpleNamespace
 import nbformat
 import pytest
 from sqlalchemy import event
+from sqlalchemy.exc import OperationalError
 from sqlalchemy.orm import Session
 
 from dacore.course._grading import batch
@@ -47,17 +49,17 @@ def completed(term, out):
 
 
 def at_every_write(term, monkeypatch, action, out="marks"):
-    """Run, calling ``action`` just before each file is replaced and each change is committed."""
+    """Run, calling ``action`` before each write with the error that a full disk would give."""
     replace = os.replace
 
     def replace_later(source, target):
         if Path(target).is_relative_to(term.root / out):
-            action()
+            action(OSError(errno.ENOSPC, "No space left on device"))
         replace(source, target)
 
     def before_commit(session):
         if session.new or any(map(session.is_modified, session.dirty)):
-            action()
+            action(OperationalError("", (), sqlite3.OperationalError("database or disk is full")))
 
     event.listen(Session, "before_commit", before_commit)
     try:
@@ -72,7 +74,7 @@ def stopped_everywhere(term, monkeypatch):
     """Copies of the folder as a kill would leave it, with no chance to tidy up."""
     names = []
 
-    def copy():
+    def copy(error):
         names.append(f"killed{len(names)}")
         shutil.copytree(term.root / "marks", term.root / names[-1])
 
@@ -100,15 +102,15 @@ def test_a_kill_in_the_first_run_is_made_good(prepared, monkeypatch):
 def test_a_disk_that_fills_at_any_write_is_made_good(prepared, monkeypatch, capsys):
     start = shutil.copytree(prepared.root / "marks", prepared.root / "start")
     writes = []
-    at_every_write(prepared, monkeypatch, lambda: writes.append(1))
+    at_every_write(prepared, monkeypatch, writes.append)
     expected = completed(prepared, "marks")
     for room in range(len(writes)):
         out, left = f"full{room}", iter(range(room))
         shutil.copytree(start, prepared.root / out)
 
-        def fill(left=left):
+        def fill(error, left=left):
             if next(left, None) is None:
-                raise OSError(errno.ENOSPC, "No space left on device")
+                raise error
 
         assert at_every_write(prepared, monkeypatch, fill, out) == 1
         assert "the disk is full" in capsys.readouterr().err
