@@ -17,6 +17,7 @@ from dacore.course._grading.marks.record import Record
 from dacore.course._grading.marks.results import Result
 from dacore.course._grading.plan import Plan
 from dacore.course._grading.reports.publish import Reports
+from dacore.course._shared.tools import command_line
 
 _WIDTH = 100
 _MOST_ABSENT = 20  # who are named
@@ -75,8 +76,8 @@ def print_reports(reports: Reports, root: Path, lab: str, count: int) -> None:
     if example := next(filter(_needs_a_choice, results), None):
         name = example.record.student
         say(
-            f"To accept the version that counts, add --use {quoted(name)}. To choose another from "
-            f"history.csv, add its number: --use {quoted(name + '=1')}."
+            f"To accept the version that counts, add --use {_quoted(name)}. To choose another from "
+            f"history.csv, add its number: --use {_quoted(name + '=1')}."
         )
     lateness = [result.lateness for result in results if result.lateness and not result.reason]
     if late := sum(bool(one.days) for one in lateness):
@@ -91,10 +92,10 @@ def print_reports(reports: Reports, root: Path, lab: str, count: int) -> None:
         say(" ".join(upload.sentences), " " * len("Upload:   "))
     if waiting := sum(not r.reason and r.total(manual=True) is None for r in results):
         print(f"\n{waiting} notebook(s) have written answers to mark. Run")
-        print(f"  dacore mark {quoted(str(root))}")
+        print(f"  {command_line('mark', str(root))}")
 
 
-def quoted(text: str) -> str:
+def _quoted(text: str) -> str:
     """As one argument, for this system's shell."""
     return subprocess.list2cmdline([text]) if sys.platform == "win32" else shlex.quote(text)
 

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from dacore.course._grading import samples
 from dacore.course._grading.command import grade
-from dacore.course._grading.console import quoted, say
+from dacore.course._grading.console import say
 from dacore.course._grading.marks.folder import look_at_folder, open_folder, write
 from dacore.course._grading.marks.gradebook import existing_gradebook
 from dacore.course._grading.options import Options
 from dacore.course._labs.lab import Lab, load_lab
 from dacore.course._shared.material import current_checkout
-from dacore.course._shared.tools import CourseError
+from dacore.course._shared.tools import CourseError, command_line
 
 _DUE = datetime(2026, 10, 1, 23, 59)
 _A, _B, _C, _D, _E, _F, _G = ((f"Sample {x}", 101 + i) for i, x in enumerate("ABCDEFG"))
@@ -37,11 +37,9 @@ def demo(name: str, options: Options, out: Path) -> int:
             write(files / file, content)
 
     def step(title: str, source: str, **extra: Path) -> None:
-        flags = "".join(f" --{flag} {quoted(str(path))}" for flag, path in extra.items())
-        print(f"\n== {title}")
-        print(
-            f"$ dacore grade {name} {quoted(str(files / source))} --out {quoted(str(out))}{flags}"
-        )
+        flags = [word for flag, path in extra.items() for word in (f"--{flag}", str(path))]
+        line = command_line("grade", name, str(files / source), "--out", str(out), *flags)
+        print(f"\n== {title}\n$ {line}")
         given = replace(options, roster=extra.get("roster"), late=extra.get("late"))
         grade(name, replace(given, source=files / source), out)
 
@@ -56,7 +54,7 @@ def demo(name: str, options: Options, out: Path) -> int:
         "late.zip",
         roster=files / "worksheet-late.csv",
     )
-    print(f"\n== 3. The written answers\n$ dacore mark {quoted(str(out))}")
+    print(f"\n== 3. The written answers\n$ {command_line('mark', str(out))}")
     say("In place of that page, the demonstration enters marks for all but Sample D.")
     _mark_by_hand(lab, out)
     step("4. The first download again: Sample C's second version still counts", "first.zip")

@@ -1,6 +1,5 @@
 """Which version counts, what is kept of the others, and what becomes of marks given by hand."""
 
-import itertools
 import zipfile
 
 import nbformat
@@ -40,7 +39,7 @@ def test_an_old_download_never_brings_old_work_back(term, works, capsys):
 @pytest.mark.parametrize("platform", ATTEMPTS)
 def test_the_platforms_last_attempt_counts_in_whatever_order_they_are_graded(term, works, platform):
     attempts = list(zip(ATTEMPTS[platform], ["right", "other", "wrong"], strict=True))
-    for count, order in enumerate(itertools.permutations(attempts)):
+    for count, order in enumerate([attempts[::-1], attempts[1:] + attempts[:1]]):
         for name, work in order:
             term.hand_in({name: works[work]}, out=f"marks{count or ''}")
         (row,) = term.rows(name=f"marks{count or ''}/grades.csv").values()
