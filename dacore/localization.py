@@ -12,8 +12,11 @@ from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from dacore._core.arrays import Array, Matrix, as_finite, as_floats, as_number, as_points
+from dacore._core.arrays import Array, Matrix, as_finite, as_floats, as_number
+from dacore._core.labels import Labels, row_labels
 from dacore._core.memory import require_memory
+from dacore._core.positions import as_points
+from dacore._core.system import System
 
 __all__ = ["Localization", "gaspari_cohn"]
 
@@ -56,6 +59,9 @@ class Localization:
     period
         The length after which the domain wraps round: one number, or one for each dimension,
         with None or ``np.inf`` where it does not wrap.
+    sphere
+        Positions are (longitude, latitude) in degrees, and ``half_width`` is in km. Distances are
+        chords through the Earth, as in `covariance.correlation`, so the taper stays a correlation.
 
     Examples
     --------
@@ -70,9 +76,18 @@ class Localization:
         obs_positions: ArrayLike,
         half_width: float,
         period: Any = None,
+        *,
+        sphere: bool = False,
     ) -> None:
-        self._state = as_points("state_positions", state_positions)
-        self._observed = as_points("obs_positions", obs_positions)
+        if sphere and period is not None:
+            raise ValueError(f"period must be None with sphere=True, which wraps; got {period}")
+        if all(hasattr(table, "columns") for table in (state_positions, obs_positions)):
+            coordinates = Labels()
+            coordinates.learn("state_positions", state_positions, -1)
+            obs_positions = coordinates.match("obs_positions", obs_positions, -1)
+        self._state = as_points("state_positions", state_positions, sphere=sphere)
+        self._observed = as_points("obs_positions", obs_positions, sphere=sphere)
+        self._labels = row_labels(state_positions), row_labels(obs_positions)
         self._half_width, dimensions = _as_half_width(half_width), self._state.shape[1]
         if self._observed.shape[1] != dimensions:
             raise ValueError(
@@ -113,16 +128,21 @@ class Localization:
         return taper
 
 
-def checked_weights(localization: Any, n: int, p: int) -> Matrix:
-    """The weights, once the localisation is known to suit a problem of this size."""
+def checked_weights(localization: Any, n: int, p: int, system: System | None = None) -> Matrix:
+    """The weights, once the localisation is known to suit a problem of this size and labels."""
     if not isinstance(localization, Localization):
         raise TypeError(
             "localization must be a dacore.Localization(state_positions, obs_positions, "
             f"half_width); got {type(localization).__name__}"
         )
     if localization.weights.shape != (n, p):
+        rows, columns = localization.weights.shape
         raise ValueError(
             f"localization must have {n} state_positions and {p} obs_positions, one for each "
-            "component of xb and of a row of y; got {} and {}".format(*localization.weights.shape)
+            f"component of xb and of a row of y; got {rows} and {columns}"
         )
+    if system is not None:
+        state, observed = localization._labels
+        system.state_labels.require_order("localization's state_positions", state)
+        system.observation_labels.require_order("localization's obs_positions", observed)
     return localization.weights

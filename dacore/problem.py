@@ -8,8 +8,8 @@ import numpy as np
 from dacore._core.arrays import Array, as_floats
 from dacore._core.forms import BackgroundLike, CovarianceLike, Numbers, OperatorLike
 from dacore._core.labels import is_labelled, with_labels
-from dacore._core.summary import summary
 from dacore._core.system import System, system_of
+from dacore._summary import summary
 
 
 @dataclasses.dataclass(frozen=True, init=False, kw_only=True, eq=False, repr=False)

@@ -82,14 +82,6 @@ def as_states(name: str, value: Any, size: int) -> Array:
     return array
 
 
-def as_points(name: str, value: Any) -> Array:
-    """Return positions as ``(count, dimensions)``."""
-    points = as_finite(name, value)
-    if points.ndim not in (1, 2) or not points.size:
-        raise ValueError(f"{name} must have shape (n,) or (n, dimensions); got {points.shape}")
-    return points.reshape(len(points), -1)
-
-
 def as_result(name: str, result: Any, shape: tuple[int, ...] | None) -> Array:
     """Check what a user's function returned: a vector (of any length, for None), or rows."""
     if result is None:

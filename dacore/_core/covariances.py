@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator
+from scipy.sparse.linalg import LinearOperator, lsqr
 
 from dacore._core.arrays import Array, Mask, Matrix, as_finite
 from dacore._core.labels import is_labelled
@@ -134,6 +134,14 @@ class Covariance:
         """Lᵀ a."""
         return self._roots * a if self.is_diagonal else self._root(k).T @ a
 
+    def whiten(self, error: Array, k: int = 0) -> Array:
+        """The shortest v whose L v is ``error``; or is nearest to it, if L is singular."""
+        std = np.sqrt(self.variances(k))
+        scaled = np.divide(error, std, out=np.zeros(self.size), where=std > 0)
+        if self.is_diagonal:
+            return scaled
+        return np.linalg.lstsq(self._root(k) / np.where(std > 0, std, 1)[:, None], scaled, 1e-9)[0]
+
     def draw(self, rng: np.random.Generator, k: int = 0, count: int | None = None) -> Array:
         """One zero-mean Gaussian vector with this covariance, or ``count`` rows of them."""
         return self.colour(rng.standard_normal((count, self.width) if count else self.width), k)
@@ -206,6 +214,17 @@ class FactoredCovariance(Covariance):
         if v.ndim == 2 and isinstance(self._roots, LinearOperator):  # it may expect 1-D vectors
             return np.array([self.colour(row) for row in v])
         return as_finite(f"the result of {self.name}'s root", super().colour(v.copy()))
+
+    def whiten(self, error: Array, k: int = 0) -> Array:
+        std = self.typical_errors()
+        std[std == 0] = 1
+        scaled = LinearOperator(
+            (self.size, self.width),
+            lambda v: self.colour(v) / std,
+            lambda a: self.colour_adjoint(a / std),
+            dtype=float,
+        )
+        return lsqr(scaled, error / std, atol=1e-10, btol=1e-10, iter_lim=500)[0]
 
     def typical_errors(self) -> Array:
         return np.sqrt(np.mean(self.draw(np.random.default_rng(0), count=8) ** 2, axis=0))

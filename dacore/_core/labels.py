@@ -10,6 +10,10 @@ def is_labelled(value: Any) -> bool:
     return hasattr(value, "iloc")
 
 
+def row_labels(value: Any) -> list:
+    return list(value.index) if hasattr(value, "iloc") else []
+
+
 class Labels:
     """The lists of labels that the state, or a row of observations, is known by.
 
@@ -45,15 +49,19 @@ class Labels:
                 return list(range(len(labels)))
             if set(known) == set(labels) and len(position) == len(labels):
                 return [position[label] for label in known]
-        for other in same_size + self.doubtful:
-            if _clash(labels, other):
+        self.require_order(name, labels)
+        self.known.append(labels)
+        return list(range(len(labels)))
+
+    def require_order(self, name: str, labels: list) -> None:
+        """Refuse labels that would have to be moved."""
+        for other in self.known + self.doubtful:
+            if labels not in self.known and _clash(labels, other):
                 raise ValueError(
                     f"{name} must have its labels in the order {_brief(other)}, as elsewhere in "
                     f"the problem, because they cannot be matched safely; got {_brief(labels)}. "
                     "Reorder it, or pass its .to_numpy() to have it taken by position"
                 )
-        self.known.append(labels)
-        return list(range(len(labels)))
 
 
 def _clash(labels: list, other: list) -> bool:

@@ -105,6 +105,10 @@ class _SciPyOperator:
         return self._operator.rmatvec(a)
 
 
+class NotLinearError(ValueError):
+    """A linear method was given a function that is not."""
+
+
 class _Affine(NamedTuple):
     offset: Array
     matrix: Matrix
@@ -293,7 +297,7 @@ class FunctionOperator:
             fault += f" at k = {self.first_step + k}"
         if "tangent" in self._inherited:
             fault += ", or whose tangent does not match it"
-        return ValueError(
+        return NotLinearError(
             f"{self.name} must be linear (a matrix times x, plus a constant) for this method; "
             f"got a function that {fault}. The extended, unscented, ensemble and variational "
             "methods take nonlinear ones. One that changes with time must be a TimeVarying"

@@ -1,4 +1,4 @@
-"""Let the observations choose the error variances.
+"""Let the observations choose the error variances, or any other parameters.
 
 The density of a whole record is the product of the densities of its innovations, so one run of
 the filter scores a problem, and `maximum_likelihood` searches for the best score. When the model
@@ -8,17 +8,21 @@ error changes as time goes by, `adaptive_kalman_filter` adjusts it during the ru
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from dacore._core.arrays import Array, as_count, as_number
 from dacore._core.forms import ObservationsLike
+from dacore._core.operators import NotLinearError
 from dacore._core.progress import counter
 from dacore._core.system import system_of
 from dacore.estimate import BlowUpError, Estimate
 from dacore.problem import Problem
 from dacore.sequential._shared.cycle import Gaussian
+from dacore.sequential._shared.unknowns import Unknowns
 from dacore.sequential.kalman.filter import KalmanCycle, kalman_filter
+from dacore.sequential.nonlinear import extended_kalman_filter
 
 __all__ = ["Fit", "adaptive_kalman_filter", "maximum_likelihood"]
 
@@ -51,54 +55,77 @@ def maximum_likelihood(
     y: ObservationsLike,
     start: Mapping[str, float],
     *,
+    bounds: Mapping[str, tuple[float | None, float | None]] | None = None,
+    method: Callable[[Problem, Any], Estimate] | None = None,
     max_iterations: int = 1000,
     progress: bool = False,
 ) -> Fit:
-    """Find the positive parameters under which the observations are most probable.
+    """Find the parameters under which the observations are most probable.
 
     ::
 
         log p(y) = -½ Σ (dᵀ S⁻¹ d + log det 2π S)
 
     ``build(**parameters)`` returns a `Problem`, and ``start`` holds a first guess for each name.
-    The search is Nelder and Mead's, on the logarithms. It is local, and runs `kalman_filter`
-    about a hundred times for two parameters, so it suits a handful of them.
+    The search is Nelder and Mead's. It is local, and runs the filter about a hundred times for
+    two parameters, so it suits a handful of them. It steps back from values at which the run
+    blows up, or that ``build`` refuses with a ``ValueError``.
 
     If it runs out of iterations, or the likelihood does not fall on both sides of some parameter
-    (as when a variance heads for zero), it warns and ``converged`` is False.
+    (as when one heads for a bound), it warns and ``converged`` is False.
 
+    Parameters
+    ----------
+    bounds
+        ``(low, high)`` for any of the names, with None for no limit. Without them, a parameter
+        that starts positive stays positive, as a variance must, and any other is free.
+    method
+        The filter that gives the likelihood, called as ``method(problem, y)``. By default it is
+        `kalman_filter`, or if the problem is not linear `extended_kalman_filter`, whose
+        likelihood is approximate. Fix the seed of one that draws random numbers.
+
+    Examples
+    --------
     >>> import dacore as da
     >>> river = Problem(M=1, H=1, R=1, xb=0, B=1e12)
     >>> fit = maximum_likelihood(river.replace, da.datasets.nile().values, {"R": 1e4, "Q": 1e3})
     >>> round(fit.parameters["R"], -1), round(fit.parameters["Q"], -1), fit.converged
     (15100.0, 1470.0, True)
+    >>> swing = Problem(M=1, H=1, R=1e-4, xb=8, B=0)
+    >>> fit = maximum_likelihood(swing.replace, [8, -4, 2], {"M": 0.5}, bounds={"M": (-1, 1)})
+    >>> round(fit.parameters["M"], 3)
+    -0.5
     """
     from scipy.optimize import minimize  # slow to import, and needed only here
 
     max_iterations = as_count("max_iterations", max_iterations, 1)
-    first = _first_guess(build, y, start)
+    unknowns = Unknowns(start, bounds)
+    _require_a_score(build, y, unknowns, method)
 
-    def parameters(logs: Array) -> dict[str, float]:
-        return {name: first[name] * float(np.exp(logs[i])) for i, name in enumerate(first)}
-
-    def cost(logs: Array) -> float:
+    def cost(u: Array) -> float:
         try:
-            return -_log_likelihood(build(**parameters(logs)), y)
+            problem = build(**unknowns.at(u))
+        except (ValueError, ArithmeticError):
+            return np.inf
+        try:
+            with warnings.catch_warnings():  # about a trial, which may be far from the answer
+                warnings.filterwarnings("ignore", "round-off may have spoilt")
+                return -_log_likelihood(problem, y, method)
         except BlowUpError:
             return np.inf
 
-    origin, steps = np.zeros(len(first)), np.eye(len(first))
+    origin, steps = np.zeros(len(start)), np.eye(len(start))
     limits = {"xatol": _TOLERANCE, "fatol": _TOLERANCE, "maxiter": max_iterations}
     with counter(progress, "iteration") as tick:
         search = minimize(
             cost,
             origin,
             method="Nelder-Mead",
-            bounds=[(-_SEARCH_RANGE, _SEARCH_RANGE)] * len(first),
+            bounds=[(-_SEARCH_RANGE, _SEARCH_RANGE)] * len(start),
             callback=lambda _: tick(),
             options=limits | {"initial_simplex": np.vstack([origin, steps])},
         )
-    best, fault = parameters(search.x), ""
+    best, fault = unknowns.at(search.x), ""
     if not search.success:
         fault = f"it was still searching after max_iterations={max_iterations}"
     elif flat := [
@@ -107,8 +134,9 @@ def maximum_likelihood(
         if min(cost(search.x - step), cost(search.x + step)) < search.fun + _TOLERANCE
     ]:
         fault = (
-            f"the likelihood has no peak at {', '.join(flat)}. The best value may be zero, y may "
-            "say nothing about it, or start may be too far off"
+            f"the likelihood has no peak at {', '.join(flat)}. The best value may be on or beyond "
+            "a bound (zero, for a positive start with no bounds=), y may say nothing about it, or "
+            "start may be too far off"
         )
     if fault:
         warnings.warn(f"maximum_likelihood did not converge: {fault}", RuntimeWarning, stacklevel=2)
@@ -120,35 +148,50 @@ def maximum_likelihood(
     )
 
 
-def _first_guess(
-    build: Callable[..., Problem], y: ObservationsLike, start: Mapping[str, float]
-) -> dict[str, float]:
-    """``start`` as floats, once it is known to give a problem that can score ``y``."""
+def _require_a_score(build: Any, y: ObservationsLike, unknowns: Unknowns, method: Any) -> None:
+    """Refuse a start from which the search could not set out."""
     if not callable(build):
         raise TypeError(
             "build must be a function that returns a Problem, such as problem.replace; "
             f"got {type(build).__name__}"
         )
-    if not isinstance(start, Mapping):
-        raise TypeError(f"start must be a dict of names and values; got {type(start).__name__}")
-    if not start:
-        raise ValueError("start must name at least one parameter; got an empty dict")
-    first = {name: as_number(f"start[{name!r}]", start[name], positive=True) for name in start}
-    problem = build(**first)
+    if not (method is None or callable(method)):
+        raise TypeError(f"method must be a filter, such as dacore.kalman_filter; got {method!r}")
+    problem = build(**unknowns.start)
     if not isinstance(problem, Problem):
         raise TypeError(f"build must return a dacore.Problem; got {type(problem).__name__}")
+    for name in unknowns.unbounded_zeros:
+        try:
+            build(**unknowns.start | {name: -np.finfo(float).eps})
+        except ValueError as error:
+            raise ValueError(
+                f"start[{name!r}] must be positive, as it cannot be negative ({error}); got 0"
+            ) from None
     if np.isnan(system_of(problem).observations(y)).all():
         raise ValueError("y must hold at least one observation; got only gaps")
-    score = _log_likelihood(problem, y)
+    score = _log_likelihood(problem, y, method)
     if not np.isfinite(score):
         raise ValueError(f"start must give y a finite log-likelihood; got {score}")
-    return first
+    if method is not None and _log_likelihood(problem, y, method) != score:
+        raise ValueError(
+            "method must give the same likelihood every time; got one that is random. Fix its "
+            "seed, as in functools.partial(dacore.particle_filter, rng=0)"
+        )
 
 
-def _log_likelihood(problem: Problem, y: ObservationsLike) -> float:
-    score = kalman_filter(problem, y).log_likelihood
-    assert score is not None
-    return score
+def _log_likelihood(problem: Problem, y: ObservationsLike, method: Any) -> float:
+    if method is None:
+        try:
+            return _log_likelihood(problem, y, kalman_filter)
+        except NotLinearError:
+            method = extended_kalman_filter
+    score = method(problem, y).log_likelihood
+    if score is None:
+        raise ValueError(
+            "method must give a log_likelihood, as the Kalman-type and particle filters do; "
+            "got one that gives none"
+        )
+    return float(score)
 
 
 def adaptive_kalman_filter(

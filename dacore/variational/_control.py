@@ -5,12 +5,12 @@ problem, and makes the Hessian the identity plus the observations' term. Under a
 v goes on with one more block for each step, which Q's root turns into that step's model error.
 """
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from dacore._core.arrays import Array, Function
+from dacore._core.arrays import Array, Function, all_finite
+from dacore.estimate import BlowUpError
 from dacore.variational._window import Window
 
 
@@ -32,6 +32,7 @@ class Control:
         self.Q = window.system.Q if weak else None
         self.steps = range(window.start, window.end)
         self.size = self.B.width + (len(self.steps) * len(xb) if self.Q else 0)
+        self.first_v = np.zeros(self.size)
 
     def block(self, k: int) -> slice:
         """Where v holds the model error of the step from k to k + 1."""
@@ -56,8 +57,16 @@ class Control:
     def cost(self, v: Array) -> float:
         return float(v @ v) / 2 + self.window.cost(*self.unpack(v))
 
-    def start(self) -> Point:
-        return self.evaluate(np.zeros(self.size))
+    def start_from(self, guess: Array) -> None:
+        """Begin at the first row of ``guess``, and follow any others by model errors."""
+        system = self.window.system
+        self.first_v[: self.B.width] = self.B.whiten(guess[0] - self.xb)
+        if self.Q is not None:
+            for k, here, there in zip(self.steps, guess, guess[1:], strict=False):
+                error = there - system.M(here, k) - system.forcing(k)
+                if not all_finite(error):
+                    raise BlowUpError(k + 1, None)
+                self.first_v[self.block(k)] = self.Q.whiten(error, k)
 
     def evaluate(self, v: Array) -> Point:
         """The cost, and its gradient v + Lᵀ a, from one forward and one adjoint sweep."""
@@ -67,52 +76,3 @@ class Control:
             self.collect(gradient, k, a)
             cost = misfit
         return Point(v, float(v @ v) / 2 + cost, gradient)
-
-
-class Hessian:
-    """The Gauss-Newton Hessian A = I + Gᵀ G about one run. G stacks every R^-½ H' M' ... M' L."""
-
-    def __init__(self, control: Control, v: Array) -> None:
-        self.control, self.window, self._inputs = control, control.window, control.unpack(v)
-        self._stored = [] if self.window.checkpoint else list(self._linearised(self.window.run))
-
-    def _linearised(self, run: Function) -> Iterator[tuple[int, Any, Any, Any]]:
-        """Each time of a run, with M', H' and R where there are any."""
-        for k, x in run(*self._inputs):
-            system, R = self.window.system, self.window.R(k)
-            M = system.M.at(x, k) if k < self.window.end else None
-            yield k, M, system.H.at(x, k) if R else None, R
-
-    def tangent_sweep(self, dv: Array) -> Iterator[tuple[int, Array, Array]]:
-        """Each time, and what a change dv (or each row of dv) does to its state and residual."""
-        control = self.control
-        dx = control.B.colour(dv[..., : control.B.width])
-        for k, M, H, R in self._stored or self._linearised(self.window.run):
-            yield k, dx, R.whiten(H.tangent(dx).T[R.seen]) if R else np.empty((0, *dv.shape[:-1]))
-            if M is not None:
-                dx = M.tangent(dx)
-                if control.Q is not None:
-                    dx = dx + control.Q.colour(dv[..., control.block(k)], k)
-
-    def G(self, dv: Array) -> list[Array]:
-        """G dv, in one piece for each time."""
-        return [dr for _, _, dr in self.tangent_sweep(dv)]
-
-    def G_adjoint(self, r: list[Array]) -> Array:
-        """Gᵀ r, from one adjoint sweep."""
-        product, a = np.zeros(self.control.size), np.zeros(len(self.control.xb))
-        for k, M, H, R in self._stored[::-1] or self._linearised(self.window.run_backwards):
-            if M is not None:
-                a = M.adjoint(a)
-            if R is not None:
-                a = a + H.adjoint(R.whiten_adjoint(r[k - self.window.start]))
-            self.control.collect(product, k, a)
-        return product
-
-    def inverse_root(self) -> Array:
-        """Z such that Zᵀ Z = A⁻¹."""
-        A = np.eye(self.control.size)
-        for _, _, G in self.tangent_sweep(A.copy()):
-            A += G.T @ G
-        values, vectors = np.linalg.eigh(A)
-        return (vectors / np.sqrt(np.maximum(values, 1))).T

@@ -6,17 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from dacore._core.arrays import Array, all_finite, as_count
+from dacore._core.arrays import Array, all_finite, as_count, as_finite
 from dacore._core.memory import require_memory
 from dacore._core.progress import counter, tracked
-from dacore._core.system import system_of
+from dacore._core.system import System, system_of
 from dacore.estimate import BlowUpError, Estimate
 from dacore.problem import Problem
-from dacore.variational._control import Control, Hessian
+from dacore.variational._control import Control
+from dacore.variational._hessian import Hessian
 from dacore.variational._minimisers import Minimum
 from dacore.variational._window import Window
 
 _Search = Callable[[Control], Minimum]
+# A cost draws a warning only if it is too large by both measures: errors are seldom known well.
+_TOO_MANY_TIMES = 3  # its expected value
+_TOO_RARE = 1e-9  # its chance
 
 
 class Cycle:
@@ -30,6 +34,7 @@ class Cycle:
         window: int | None = None,
         shift: int | None = None,
         *,
+        first_guess: Any = None,
         checkpoint: bool = False,
         progress: bool = False,
     ) -> None:
@@ -37,6 +42,7 @@ class Cycle:
         self.name, self.progress, self.is_cycled = name, progress, window is not None
         self.window = Window(system, system.observations(y), checkpoint)
         self.spans = _spans(self.window.end, window, shift)
+        self.guess = _as_guess(system, first_guess, self.window.end + 1)
         system.require_repeatable(steps=self.window.end)
 
     def analyse(
@@ -45,18 +51,22 @@ class Cycle:
         window, spans = self.window, self.spans
         wanted = {"model_error": weak, "variance": variance or covariance, "covariance": covariance}
         fields, x, minima = _storage(window, wanted), window.system.xb, []
+        misfits = []
         next_starts = [start for start, _, _ in spans[1:]] + [window.end]
         with counter(self.progress and not self.is_cycled, "gradient") as tick:
             for i in tracked(range(len(spans)), self.progress and self.is_cycled, "window"):
                 window.start, window.first, window.end = spans[i]
                 control = Control(window, x, tick, weak=weak)
+                guess = self.guess[window.start : window.end + 1]
                 try:
-                    x, minimum = _analyse(control, search, fields, next_starts[i])
+                    x, minimum = _analyse(control, search, guess, fields, next_starts[i])
                 except BlowUpError as error:
                     done = {field: array[: error.step] for field, array in fields.items()}
                     raise BlowUpError(error.step, Estimate(**done, converged=False)) from None
                 minima.append(minimum)
+                misfits.append(_misfit(window, minimum))
         self._warn("did not converge", [minimum.fault for minimum in minima])
+        self._warn("ended at a cost far beyond what its errors allow", misfits)
         histories = [minimum.cost_history for minimum in minima]
         fields["cost_history"] = histories if self.is_cycled else histories[0]
         return fields | {"converged": not any(minimum.fault for minimum in minima)}
@@ -69,6 +79,39 @@ class Cycle:
                 start, _, _ = self.spans[bad[0]]
                 what += f" in {len(bad)} of {len(faults)} windows, first from step {start}"
             warnings.warn(f"{self.name} {what}: {faults[bad[0]]}", RuntimeWarning, stacklevel=4)
+
+
+def _as_guess(system: System, given: Any, times: int) -> Array:
+    """A first guess as rows: none, one for the start, or one for each time."""
+    n = len(system.xb)
+    if given is None:
+        return np.empty((0, n))
+    guess = as_finite("first_guess", system.by_state_labels("first_guess", given))
+    if guess.shape == (times, n) or (n == 1 and guess.shape == (times,)):
+        return guess.reshape(times, n)
+    if guess.size != n:
+        raise ValueError(
+            f"first_guess must be a state, with {n} component(s), or a trajectory of shape "
+            f"({times}, {n}); got shape {guess.shape}"
+        )
+    return system.state("first_guess", given)[None]
+
+
+def _misfit(window: Window, minimum: Minimum) -> str:
+    """What is wrong with a minimum whose 2J is far too large for a χ² variable, or nothing."""
+    m = np.count_nonzero(~np.isnan(window.y[window.first : window.end + 1]))
+    twice = 2 * minimum.cost_history[-1]
+    if minimum.fault or m == 0 or twice <= _TOO_MANY_TIMES * m:
+        return ""
+    from scipy.special import chdtrc  # slow to import
+
+    if chdtrc(m, twice) > _TOO_RARE:
+        return ""
+    return (
+        f"2J = {twice:.4g} for {m} observed value(s), where about {m} is expected. If this is a "
+        "false minimum, try another first_guess, another method or a shorter window. Otherwise B "
+        "or R is too small, y has an outlier, or the model is wrong (weak_var4d allows for Q)"
+    )
 
 
 def _spans(steps: int, window: int | None, shift: int | None) -> list[tuple[int, int, int]]:
@@ -103,25 +146,37 @@ def _storage(window: Window, wanted: dict[str, bool]) -> dict[str, Any]:
     return {name: np.zeros(shape) for name, shape in shapes.items()}
 
 
+def _record_background(control: Control, fields: dict[str, Any]) -> None:
+    window = control.window
+    for name in ("mean", "forecast", "innovation"):
+        fields[name][window.first : window.end + 1] = np.nan
+    for k, x in window.run(control.xb, None):
+        if k >= window.first:  # `mean` too, so that a blow-up leaves something to plot
+            fields["mean"][k] = fields["forecast"][k] = x
+        if R := window.R(k):
+            d = window.system.difference(window.y[k], window.system.H(x, k))
+            if not all_finite(d[R.seen]):
+                raise BlowUpError(k, None)
+            fields["innovation"][k] = d
+
+
 @np.errstate(all="ignore")
 def _analyse(
-    control: Control, search: _Search, fields: dict[str, Any], following: int
+    control: Control, search: _Search, guess: Array, fields: dict[str, Any], following: int
 ) -> tuple[Array, Minimum]:
     """Fill in one window's new rows. Returns the background at time ``following`` too."""
     window, size = control.window, control.size
     if "variance" in fields:
-        numbers = 6 * size * max(size, len(control.xb), window.system.H.size)
+        numbers = 10 * size * max(size, len(control.xb), window.system.H.size)
         remedy = "Ask for no variance or covariance, or estimate them with letkf"
         require_memory(numbers, f"the Hessian for {size} controls", remedy)
-    for k, x in window.run(control.xb, None):
-        if k >= window.first:  # `mean` too, so that a blow-up leaves something to plot
-            fields["mean"][k] = fields["forecast"][k] = x
-            fields["innovation"][k] = np.nan
-        if R := window.R(k):
-            d = window.system.difference(window.y[k], window.system.H(x, k))
-            fields["innovation"][k] = d
-            if not all_finite(d[R.seen]):
-                raise BlowUpError(k, None)
+    try:
+        _record_background(control, fields)
+    except BlowUpError:
+        if not len(guess):  # with one, the search has no need of the background's run
+            raise
+    if len(guess):
+        control.start_from(guess)
     minimum = search(control)
     x0, errors = control.unpack(minimum.v)
     for k, x in window.run(x0, errors):
@@ -136,7 +191,7 @@ def _analyse(
         fields["model_error"][new : window.end] = errors[new - window.start :]
     if "variance" in fields:
         A = Hessian(control, minimum.v)
-        for k, Z, _ in A.tangent_sweep(A.inverse_root()):
+        for k, Z, _ in A.tangent_sweep(A.inverse_root()[0]):
             if k >= window.first:
                 fields["variance"][k] = np.sum(Z**2, axis=0)
                 if "covariance" in fields:

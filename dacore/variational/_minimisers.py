@@ -5,15 +5,19 @@ posterior standard deviations. The tolerance therefore has no units.
 """
 
 import contextlib
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from dacore._core.arrays import Array, as_count, as_number
+from dacore._core.trust import irregular
 from dacore.estimate import BlowUpError
 from dacore.variational._control import Control, Point
+from dacore.variational._hessian import Hessian
 
 _RESOLUTION = 1e-9  # the relative change in the cost below which round-off may decide its sign
+_NEAR_ENOUGH = 1e-6  # standard deviations from the minimum, for a search that can go no further
 
 
 class Minimum(NamedTuple):
@@ -34,7 +38,7 @@ class QuasiNewton:
         self.most = as_count("max_iterations", max_iterations, 1)
 
     def __call__(self, control: Control) -> Minimum:
-        point = control.start()
+        point = control.evaluate(control.first_v)
         target, costs = self.tolerance * min(1, point.slope), [point.cost]
         for guide in ("cost", "gradient", "gradient"):  # the second finish starts a fresh memory
             if point.slope <= target or len(costs) > self.most:
@@ -110,40 +114,78 @@ def _try(control: Control, v: Array) -> Point | None:
 def verdict(control: Control, end: Point, costs: list[float], target: float, limit: str) -> Minimum:
     """Say why ``end`` is no minimum, if it is not. ``limit`` names any that stopped the search."""
     fault, advice = "", "Check the model's derivatives with dot_product_test and taylor_test"
-    if end.slope > target and limit:
+    arrived = end.slope <= (target if limit else max(target, _NEAR_ENOUGH))
+    if not (arrived or limit):
+        end, more, arrived = _finish(control, end, max(target, _NEAR_ENOUGH))
+        costs = costs + more
+    if not arrived and limit:
         fault = f"it was still descending after {limit} (|gradient| = {end.slope:.2g})"
-    elif end.slope > target and not _is_round_off(control, end):
+    elif not arrived:
         fault = (
             f"no step lowered the cost, though |gradient| = {end.slope:.2g}. {advice}; "
-            "if they are right, shorten the window"
+            "if they are right, shorten the window, or raise any variance in R that is tiny"
         )
     elif _is_lower_nearby(control, end):
         fault = (
             f"the gradient vanished, but the cost is lower nearby. {advice}; if they are right, "
-            "xb is on a maximum or a saddle of the cost, so move it a little"
+            "the search began on a maximum or a saddle of the cost, so give a first_guess"
         )
     return Minimum(end.v, np.array(costs), fault)
 
 
-def _is_round_off(control: Control, point: Point) -> bool:
-    """Is the cost so curved along the gradient that the minimum on that line is a tiny step on?"""
-    direction = point.gradient / point.slope
-    if probe := _try(control, point.v + 1e-6 * direction):
-        curvature = max(float(direction @ (probe.gradient - point.gradient)) / 1e-6, 1)
-        return point.slope < 1e-6 * curvature**0.5
-    return False
+def _finish(control: Control, point: Point, target: float) -> tuple[Point, list[float], bool]:
+    """Carry on from where the gradient stopped being a guide, and say whether that arrived.
+
+    A very precise observation, or a distant origin, buries the gradient in round-off. A
+    Gauss-Newton step from the residuals is not misled, and its length is the distance left.
+    """
+    costs: list[float] = []
+    previous = np.inf
+    for _ in range(20):
+        A = Hessian(control, point.v)
+        if not _adjoint_agrees(A, point):
+            break
+        (step, distance), noise = A.step(), _cost_noise(A, point)
+        is_flat = distance**2 / 2 <= noise
+        if distance <= target or (is_flat and distance > previous / 2):
+            return point, costs, True
+        trials = (_try(control, point.v + step / 2**halvings) for halvings in range(4))
+        ceiling = point.cost + (noise if is_flat else 0)
+        better = next((trial for trial in trials if trial and trial.cost < ceiling), None)
+        if better is None:
+            return point, costs, is_flat
+        point, previous = better, distance
+        costs.append(point.cost)
+    return point, costs, False
+
+
+def _adjoint_agrees(A: Hessian, point: Point) -> bool:
+    """Does the tangent find the same slope along the gradient? A wrong adjoint is not excused."""
+    direction = point.gradient / (point.slope or 1)
+    r, change = (
+        np.concatenate([point.v, *A.residuals()]),
+        np.concatenate([direction, *A.G(direction)]),
+    )
+    return bool(abs(r @ change - point.slope) <= 1e-4 * np.abs(r) @ np.abs(change))
+
+
+def _cost_noise(A: Hessian, point: Point) -> float:
+    """A change in the cost that round-off could account for."""
+    dr = 2 * A.round_off()
+    return _RESOLUTION * max(point.cost, 1) + dr * (math.sqrt(2 * point.cost) + dr)
 
 
 def _is_lower_nearby(control: Control, point: Point) -> bool:
     """Ask the cost itself, with ever shorter steps along one line, and no adjoint."""
-    direction = np.cos(np.arange(control.size) ** 2)  # irregular, and the same every time
+    direction = irregular(control.size)
     direction /= np.linalg.norm(direction)
     noise = 100 * _RESOLUTION * max(point.cost, 1)
     for step in 10.0 ** -np.arange(2, 16, 2):
         with contextlib.suppress(BlowUpError):
             changes = [control.cost(point.v + h * direction) - point.cost for h in (step, -step)]
-            if min(changes) < -noise - 2 * step * point.slope:
-                return True
+            unexplained = -min(changes) - 2 * step * point.slope
+            if unexplained > noise:
+                return unexplained > _cost_noise(Hessian(control, point.v), point)
             if max(changes) < 100 * noise:
                 break
     return False

@@ -6,11 +6,12 @@ from typing import Any
 from scipy.sparse.linalg import LinearOperator, cg
 
 from dacore._core.arrays import Array, Function, as_count, as_number
-from dacore._core.forms import ObservationsLike
+from dacore._core.forms import Numbers, ObservationsLike
 from dacore.estimate import Estimate
 from dacore.problem import Problem
-from dacore.variational._control import Control, Hessian
+from dacore.variational._control import Control
 from dacore.variational._cycling import Cycle
+from dacore.variational._hessian import Hessian
 from dacore.variational._minimisers import Minimum, shortened_step, verdict
 
 
@@ -29,6 +30,7 @@ def incremental_var4d(
     problem: Problem,
     y: ObservationsLike,
     *,
+    first_guess: Numbers | None = None,
     window: int | None = None,
     shift: int | None = None,
     checkpoint: bool = False,
@@ -62,14 +64,22 @@ def incremental_var4d(
         limit=min((as_count(name, count, 1), name) for name, count in limits.items()),
         inner=as_count("inner_iterations", inner_iterations, 1),
     )
-    name = "incremental_var4d"
-    cycle = Cycle(name, problem, y, window, shift, checkpoint=checkpoint, progress=progress)
+    cycle = Cycle(
+        "incremental_var4d",
+        problem,
+        y,
+        window,
+        shift,
+        first_guess=first_guess,
+        checkpoint=checkpoint,
+        progress=progress,
+    )
     return Estimate(**cycle.analyse(search, variance=variance, covariance=keep_covariance))
 
 
 def _outer_loops(control: Control, tolerance: float, limit: tuple[int, str], inner: int) -> Minimum:
     """Linearise about the latest run, add the increment, and repeat."""
-    point, (most, name) = control.start(), limit
+    point, (most, name) = control.evaluate(control.first_v), limit
     target, costs = tolerance * min(1, point.slope), [point.cost]
     while point.slope > target and len(costs) <= most:
         A = Hessian(control, point.v)

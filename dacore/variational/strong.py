@@ -3,7 +3,7 @@
 import numpy as np
 
 from dacore._core.arrays import Array, Function
-from dacore._core.forms import ObservationsLike
+from dacore._core.forms import Numbers, ObservationsLike
 from dacore.estimate import Estimate
 from dacore.problem import Problem
 from dacore.variational._cycling import Cycle
@@ -29,6 +29,7 @@ def var4d(
     problem: Problem,
     y: ObservationsLike,
     *,
+    first_guess: Numbers | None = None,
     window: int | None = None,
     shift: int | None = None,
     checkpoint: bool = False,
@@ -46,12 +47,17 @@ def var4d(
         x[0] = xb + L v,    B = L Lᵀ,    x[k + 1] = M(x[k]) + forcing
 
     ``y`` is as for `kalman_filter`. ``Q`` is not used, and ``R`` must be positive definite. The
-    search is L-BFGS from the background, and finds a *local* minimum. If it finds none, it warns
-    and ``.converged`` is False. ``.forecast`` is the background's run, and ``.innovation`` its
-    misfit.
+    search is L-BFGS, and finds a *local* minimum. If it finds none, it warns and ``.converged`` is
+    False. It also warns if ``2J`` ends at over three times the number of observed values, and
+    beyond chance: the minimum is a false one, or the problem is wrong. ``.forecast`` is the
+    background's run, and ``.innovation`` its misfit.
 
     Parameters
     ----------
+    first_guess
+        Where the search starts, if not at ``xb``; the cost stays the same. It is a state at time
+        0, or a trajectory ``(steps + 1, n)``, such as a filter's mean, in which every window finds
+        its start. Any part of it that a singular ``B`` rules out is dropped.
     window, shift
         Cycle: analyse ``window`` steps, move on by ``shift`` steps (a whole window by default),
         and take the last analysis as the next background, with the same ``B``. Each row of ``y``
@@ -73,6 +79,15 @@ def var4d(
     >>> var4d(Problem(M=2, H=1, R=1, xb=0, B=1), [1, 2]).mean[:, 0].round(3)
     array([0.833, 1.667])
     """
-    cycle = Cycle("var4d", problem, y, window, shift, checkpoint=checkpoint, progress=progress)
+    cycle = Cycle(
+        "var4d",
+        problem,
+        y,
+        window,
+        shift,
+        first_guess=first_guess,
+        checkpoint=checkpoint,
+        progress=progress,
+    )
     search = QuasiNewton(tolerance, max_iterations)
     return Estimate(**cycle.analyse(search, variance=variance, covariance=keep_covariance))

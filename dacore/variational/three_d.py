@@ -28,6 +28,7 @@ def var3d(
     H: forms.OperatorLike,
     R: forms.CovarianceLike,
     *,
+    first_guess: forms.Numbers | None = None,
     tolerance: float = 1e-8,
     max_iterations: int = 2000,
     keep_covariance: bool = False,
@@ -47,7 +48,7 @@ def var3d(
     >>> analysis.mean.round(6), analysis.converged
     (array([9.8, 4.2]), True)
     """
-    cycle = Cycle("var3d", *one_time(xb, B, y, H, R), progress=progress)
+    cycle = Cycle("var3d", *one_time(xb, B, y, H, R), first_guess=first_guess, progress=progress)
     run = cycle.analyse(QuasiNewton(tolerance, max_iterations), covariance=keep_covariance)
     at_time_0 = {name: run[name][0] for name in ("mean", "innovation", "covariance") if name in run}
     return Analysis(**at_time_0, cost_history=run["cost_history"], converged=run["converged"])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dacore._core.arrays import Array, Function
-from dacore._core.forms import ObservationsLike
+from dacore._core.forms import Numbers, ObservationsLike
 from dacore.estimate import Estimate
 from dacore.problem import Problem
 from dacore.variational._cycling import Cycle
@@ -29,6 +29,7 @@ def weak_var4d(
     problem: Problem,
     y: ObservationsLike,
     *,
+    first_guess: Numbers | None = None,
     window: int | None = None,
     shift: int | None = None,
     checkpoint: bool = False,
@@ -45,14 +46,24 @@ def weak_var4d(
         J = Jb + Jo + ½ Σ w[k]ᵀ Q⁻¹ w[k],        x[k + 1] = M(x[k]) + forcing + w[k]
 
     The ``w[k]`` join the initial state as unknowns, and are returned as ``.model_error``. ``Q``
-    may be singular; with none, this is `var4d`, whose arguments it takes. A variance needs a
-    matrix with ``(steps + 1) n`` rows and columns.
+    may be singular; with none, this is `var4d`, whose arguments it takes. A trajectory as
+    ``first_guess`` sets the first model errors too. A variance needs a matrix with
+    ``(steps + 1) n`` rows and columns.
 
     >>> estimate = weak_var4d(Problem(M=1, H=1, R=1, xb=0, B=1, Q=1), [0, 5])
     >>> estimate.mean[:, 0].round(3), estimate.model_error.round(3)
     (array([1., 3.]), array([[2.]]))
     """
-    cycle = Cycle("weak_var4d", problem, y, window, shift, checkpoint=checkpoint, progress=progress)
+    cycle = Cycle(
+        "weak_var4d",
+        problem,
+        y,
+        window,
+        shift,
+        first_guess=first_guess,
+        checkpoint=checkpoint,
+        progress=progress,
+    )
     search = QuasiNewton(tolerance, max_iterations)
     fields = cycle.analyse(search, variance=variance, covariance=keep_covariance, weak=True)
     return Estimate(**fields)

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from dacore._core.arrays import Array, Matrix, Seed
 from dacore._core.forms import ObservationsLike
 from dacore._core.memory import require_memory
+from dacore._core.system import system_of
 from dacore._core.whitening import ObservationErrors
 from dacore.estimate import Estimate
 from dacore.localization import Localization, checked_weights
@@ -80,7 +81,7 @@ def enkf(
     n, p = problem.n, problem.p
     require_memory(5 * p * (n + p), f"the gain for n = {n} and p = {p}", "Use etkf or letkf")
     if localization is not None:
-        rho_xy = checked_weights(localization, n, p).toarray()
+        rho_xy = checked_weights(localization, n, p, system_of(problem)).toarray()
         rho_yy = localization.obs_weights.toarray()
 
     def update(X: Array, Y: Array, d: Array, R: ObservationErrors) -> tuple[Array, Array]:

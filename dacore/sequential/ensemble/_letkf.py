@@ -57,7 +57,7 @@ def letkf(
     array([[1., 0.]])
     """
     cycle = Cycle(problem, y, members=members, initial=initial, rng=rng, after=after, gate=gate)
-    weights = checked_weights(localization, problem.n, problem.p)
+    weights = checked_weights(localization, problem.n, problem.p, system_of(problem))
     update = partial(_update, list(_blocks(weights, len(cycle.sample.first), system_of(problem).R)))
     return cycle.run(update, inflation, rotate=rotate, keep=keep_ensemble, progress=progress)
 
