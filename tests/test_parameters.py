@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -48,3 +50,25 @@ def test_an_unknown_forcing_equals_the_longer_state_written_out(
 def test_bad_input_is_named(model, parameters, covariance, message):
     with pytest.raises((ValueError, TypeError), match=message):
         da.augment(da.Problem(M=model, H=1, R=1, xb=[1, 1], B=1), parameters, covariance)
+
+
+def pushed(x, push):
+    return M @ x + PUSH @ push
+
+
+@pytest.mark.parametrize(("B", "prior"), [(2, 1), (2, PRIOR), (FULL, PRIOR), (ROOT, PRIOR)])
+def test_an_augmented_problem_can_be_pickled_after_use(B, prior):
+    joint = da.augment(da.Problem(M=pushed, H=np.tanh, R=1, xb=[1, 2], B=B), [3, 4], prior)
+    expected = da.extended_kalman_filter(joint, Y[:, :2]).mean
+    copy = pickle.loads(pickle.dumps(joint))
+    assert_allclose(da.extended_kalman_filter(copy, Y[:, :2]).mean, expected)
+
+
+@pytest.mark.parametrize(
+    "f", [lambda x, gain, k: x + gain[0] * k, lambda x, k, gain: x + gain[0] * k]
+)
+def test_the_gain_of_an_input_that_varies_in_time(f):
+    sensor = da.TimeVarying(lambda x, k: (k + 1) * x)
+    problem = da.Problem(M=da.TimeVarying(f), H=sensor, R=1e-8, xb=1, B=1)
+    y = np.array([1, 1, 3, 7]) * [1, 2, 3, 4]
+    assert_allclose(da.var4d(da.augment(problem, 1, 1), y).mean[0], [1, 2], rtol=1e-6)

@@ -3,6 +3,7 @@ import sys
 
 import numpy as np
 import pytest
+from IPython.lib.pretty import pretty
 from scipy import sparse
 
 import dacore as da
@@ -64,3 +65,31 @@ def test_importing_dacore_loads_only_numpy_and_scipy():
     )
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert set(loaded) - sys.stdlib_module_names <= {"dacore", "numpy", "scipy"}
+
+
+def test_the_summary_describes_every_form():
+    large = da.Problem(
+        M=da.models.Lorenz96(40_000),
+        H=sparse.eye_array(2, 40_000),
+        R=[[[4, 1], [1, 9]]] * 3,
+        xb=np.arange(40_000),
+        B=da.covariance.SquareRoot(np.ones((40_000, 5))),
+        Q=0.25,
+        forcing=0.5,
+        observation_period=[360, np.inf],
+    )
+    assert str(large).splitlines() == [
+        "Problem with 40,000 state components and 2 observed values at each time",
+        "  M        Lorenz96 object, with tangent and adjoint",
+        "  H        2 × 40,000 sparse matrix",
+        "  xb       from 0 to 39999",
+        "  B        given by a 40,000 × 5 square root",
+        "  R        correlated, standard deviation 2 to 3, in a stack of 3",
+        "  Q        uncorrelated, standard deviation 0.5",
+        "  forcing  0.5",
+        "  angles   1 observed value, period 360",
+    ]
+    small = da.Problem(**GOOD | {"M": 0.9, "H": da.TimeVarying(np.add), "xb": [1, 2.5]})
+    for text in ["0.9 times the identity", "the function add, varying in time", "xb  1, 2.5"]:
+        assert text in str(small)
+    assert pretty(small) == str(small)  # as a notebook shows it

@@ -85,9 +85,11 @@ class Differences:
         far_inputs, far_values = reach > self._far * scales, sizes > self._precision.far * changes
         if not (far_inputs.any() or far_values.any()):
             return usual
-        with np.errstate(divide="ignore"):
-            value_distance = np.max(sizes[far_values] / changes[far_values], initial=0)
-        distance = np.where(far_inputs, reach / scales, value_distance)
+        # A value that did not move may be constant, or may have lost its change in round-off.
+        moved = changes > 0
+        farthest = np.max(sizes[moved] / changes[moved], initial=0)
+        otherwise = np.inf if (far_values & ~moved).any() else farthest
+        distance = np.where(far_inputs, np.maximum(reach / scales, farthest), otherwise)
         other_steps, other = self._balanced_steps(x, scales, distance), usual
         with contextlib.suppress(ValueError):  # from `math`, if a longer step leaves its domain
             other, _ = self._slopes(each, x, other_steps)

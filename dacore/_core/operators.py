@@ -131,7 +131,8 @@ class FunctionOperator:
         self.vectorized = trust.takes_rows(self._model)
         offered = [d for d in ("tangent", "adjoint") if hasattr(self._model, d)]
         self._inherited = {d: trust.is_inherited(self._model, d) for d in offered}
-        self.example = None if size else self._call(xb, 0)
+        with np.errstate(all="ignore"):  # only its size and labels are wanted
+            self.example = None if size else self._call(xb, 0)
         self.size: int = size or as_result(name, self.example, None).size
         typical = np.maximum(np.abs(xb), std)
         self._typical = np.where(typical > 0, typical, typical.max() or 1.0)

@@ -19,7 +19,7 @@ from dacore.variational._window import Window
 
 _Search = Callable[[Control], Minimum]
 # A cost draws a warning only if it is too large by both measures: errors are seldom known well.
-_TOO_MANY_TIMES = 3  # its expected value
+_TOO_MANY_TIMES = 4  # its expected value
 _TOO_RARE = 1e-9  # its chance
 
 

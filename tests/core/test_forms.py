@@ -25,7 +25,12 @@ MATRICES = [
     "sparse.eye_array(2)",
 ]
 MODELS = ["step", "with_rate", "np.sin", "lambda x: x[:1] ** 2", "lambda x, rate: rate * x"]
-MODELS += ["aslinearoperator(np.eye(2))", "da.models.Lorenz63()", "da.models.LotkaVolterra()"]
+MODELS += [
+    "da.TimeVarying(lambda x, k: k * x)",
+    "aslinearoperator(np.eye(2))",
+    "da.models.Lorenz63()",
+    "da.models.LotkaVolterra()",
+]
 NONSENSE = ["'identity'", "{'a': 1}", "1j", "['a']", "{1, 2}", "problem"]
 GOOD = dict.fromkeys(["M", "H"], ARRAYS + MATRICES + MODELS) | {
     "R": ARRAYS + MATRICES,
@@ -33,6 +38,7 @@ GOOD = dict.fromkeys(["M", "H"], ARRAYS + MATRICES + MODELS) | {
     "B": [*ARRAYS, *MATRICES, "da.covariance.SquareRoot(np.eye(2))"],
     "Q": [*ARRAYS, *MATRICES, "None"],
     "forcing": [*ARRAYS, "[[1], [2]]", "None"],
+    "observation_period": ["360", "[360, np.inf]", "None"],
 }
 BAD = dict.fromkeys(["M", "H"], [*NONSENSE, "None", "no_return"]) | {
     "R": [*NONSENSE, "None", "step", "da.covariance.SquareRoot(np.eye(2))"],

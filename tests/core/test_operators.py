@@ -1,14 +1,18 @@
 """The functions and objects that people pass as M and H."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import sparse
 from scipy.sparse.linalg import aslinearoperator
 
 import dacore as da
+from dacore._core.system import system_of
 
 UNIT = da.Problem(M=1, H=1, R=1, xb=0, B=1)
 vagueness = pytest.mark.parametrize("B", [1, 1e8, 1e12, 1e16])
@@ -77,3 +81,47 @@ def test_hints_for_a_model_that_changes_in_time():
         UNIT.replace(M=[1, 2, 3])
     with pytest.raises(TypeError, match="M must be dense to be a stack"):
         UNIT.replace(M=[sparse.eye_array(1)] * 2)
+
+
+linearising = pytest.mark.parametrize(
+    "method", [da.extended_kalman_filter, partial(da.var4d, variance=True)]
+)
+
+
+@linearising
+@pytest.mark.parametrize("origin", [0, 5.4e6, -1.7e9])
+@pytest.mark.parametrize(("B", "mean", "variance"), [(0.01, 2.1, 0.005), (1e12, 2.2, 0.01)])
+def test_the_distance_to_a_beacon_far_from_the_origin(method, origin, B, mean, variance):
+    problem = da.Problem(M=1, H=lambda x: abs(x - origin), xb=origin + 2, B=B, R=0.01)
+    estimate = method(problem, [2.2])
+    assert_allclose(
+        [estimate.mean.item() - origin, estimate.variance.item()], [mean, variance], 1e-4
+    )
+
+
+@given(seed=st.integers(0, 10**6))
+def test_differences_in_any_units_from_any_origin(seed):
+    rng = np.random.default_rng(seed)
+    A, z = rng.normal(size=(3, 3)), rng.normal(size=3)
+    unit = 10 ** rng.uniform(-6, 6, 3)
+    start, end = unit * rng.choice([0, 1, -1], (2, 3)) * 10 ** rng.uniform(0, 9, (2, 3))
+
+    def H(x):
+        return end + unit * np.sin(A @ ((x - start) / unit) / 2)
+
+    operator = system_of(da.Problem(M=1, H=H, R=1, xb=start, B=unit**2)).H
+    got = operator.jacobian(start + unit * z, 0) * unit / unit[:, None]
+    assert_allclose(got, np.cos(A @ z / 2)[:, None] * A / 2, atol=3e-3)  # at 1e9 units out
+
+
+@pytest.mark.parametrize("B", [1e-12, 1e-20, 1e-40, 0])
+def test_a_tiny_b_does_not_spoil_differences(B):
+    model, x = da.models.Lorenz63(), np.array([1.0, 2, 20])
+    operator = system_of(UNIT.replace(M=lambda x: model(x), xb=x, B=B)).M
+    assert_allclose(operator.jacobian(x, 0), model.tangent(x, np.eye(3)).T, atol=1e-7)
+
+
+def test_a_distant_origin_does_not_hide_a_nonlinear_model():
+    problem = UNIT.replace(M=lambda x: x + np.tanh(x - 1.7e9), xb=1.7e9)
+    with pytest.raises(ValueError, match="M must be linear"):
+        da.kalman_filter(problem, [1.7e9, 1.7e9])

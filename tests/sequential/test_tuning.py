@@ -163,3 +163,79 @@ def test_the_factor_is_limited():
 def test_bad_input_to_the_adaptive_filter(problem, memory, message):
     with pytest.raises(ValueError, match=message):
         da.adaptive_kalman_filter(problem, [1, 2], memory=memory)
+
+
+def autoregression(phi):
+    """Precise readings of x[k + 1] = phi x[k] + noise, and the least-squares phi and variance."""
+    problem = da.Problem(M=phi, H=1, R=1e-5, xb=0, B=1, Q=1)
+    y = da.simulate(problem, 20, rng=0)[1][:, 0]
+    best = y[1:] @ y[:-1] / (y[:-1] @ y[:-1])
+    return problem, y, {"M": best, "Q": np.mean((y[1:] - best * y[:-1]) ** 2)}
+
+
+@pytest.mark.parametrize(
+    ("start", "bounds"),
+    [
+        (-0.1, None),
+        (0, None),
+        (0.5, (-1, 1)),
+        (0.5, (None, None)),
+        (0.5, (-np.inf, 1)),
+        (0, (-1, None)),
+    ],
+)
+@pytest.mark.parametrize("phi", [-0.7, 0.7])
+def test_a_coefficient_of_either_sign(phi, start, bounds):
+    problem, y, expected = autoregression(phi)
+    fit = da.maximum_likelihood(problem.replace, y, {"M": start, "Q": 3}, bounds={"M": bounds})
+    assert fit.converged and fit.parameters == pytest.approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize(("bounds", "end"), [(None, 0), ({"M": (-0.2, 1)}, -0.2)])
+def test_a_peak_beyond_a_bound_is_reported(bounds, end):
+    problem, y, _ = autoregression(-0.7)
+    with pytest.warns(RuntimeWarning, match="no peak at M=.*bounds="):
+        fit = da.maximum_likelihood(problem.replace, y, {"M": 0.5}, bounds=bounds)
+    assert end <= fit.parameters["M"] < end + 1e-3
+
+
+def test_the_search_steps_back_from_what_build_refuses():
+    problem, y, _ = autoregression(-0.7)
+
+    def stationary(M):
+        return problem.replace(M=M, B=1 / (1 - M**2))
+
+    phi = np.linspace(-0.99, 0, 10_000)[:, None]
+    first = np.log(1 - phi**2) - (1 - phi**2) * y[0] ** 2
+    twice_log_likelihood = first[:, 0] - np.sum((y[1:] - phi * y[:-1]) ** 2, axis=1)
+    fit = da.maximum_likelihood(stationary, y, {"M": -0.9})
+    assert fit.parameters["M"] == pytest.approx(phi[twice_log_likelihood.argmax(), 0], abs=1e-3)
+
+
+@pytest.mark.parametrize("method", [None, da.unscented_kalman_filter])
+def test_a_nonlinear_model_seen_exactly_is_a_regression(method):
+    def build(a):
+        return da.Problem(M=lambda x: a * np.sin(x), H=1, R=1e-9, xb=0, B=1, Q=1)
+
+    y = da.simulate(build(-2), 15, rng=0)[1][:, 0]
+    fit = da.maximum_likelihood(build, y, {"a": 0}, method=method)  # linear, at the start
+    s = np.sin(y[:-1])
+    assert fit.parameters["a"] == pytest.approx(y[1:] @ s / (s @ s), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"bounds": [(0, 2)]}, "bounds must be a dict"),
+        ({"bounds": {"Q": (0, 2)}}, "bounds must name only what start does; got 'Q'"),
+        ({"bounds": {"R": 2}}, "must be a pair"),
+        ({"bounds": {"R": (2, 0)}}, "strictly between its bounds"),
+        ({"bounds": {"R": (1, 2)}}, "strictly between its bounds"),
+        ({"method": "kalman"}, "method must be a filter"),
+        ({"method": da.etkf}, "method must give a log_likelihood"),
+        ({"method": da.particle_filter}, "Fix its seed"),
+    ],
+)
+def test_bad_options_for_the_search(options, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        da.maximum_likelihood(WALK.replace, [1, 2], {"R": 1}, **options)

@@ -13,7 +13,8 @@ from scipy.sparse.linalg import LinearOperator
 import dacore as da
 from oracles import condition_joint_gaussian, in_other_units, perfect, random_case, until
 
-pytestmark = pytest.mark.filterwarnings("error")
+# Random observations need not fit a random problem, and the methods rightly say so.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*far beyond what its errors allow")
 seeds = st.integers(0, 10**6)
 every_method = pytest.mark.parametrize("method", [da.var4d, da.incremental_var4d, da.weak_var4d])
 
