@@ -5,6 +5,7 @@ LIMITS = (
     "apparent_limit = {{(1, 1, 50): {}, (1, 1000, 50): {}, (99, 1, 50): {}, (1, 1, 2000): {}}}"
 ).format
 SEGMENTS = "N_min = {{0.1: {}, 0.05: {}, 0.02: {}, 0.01: {}, 0.001: {}}}\nexponent = {}".format
+GROWTH = "growth, growth_steps, growing_modes = {}, {}, {}".format
 
 BANK = {
     "acceleration": [
@@ -18,6 +19,8 @@ BANK = {
         Wrong("return np.diff(u, 2) / h**2", "each entry needs"),
         Wrong("u[:] = np.diff(np.pad(u, 1), 2) / h**2\nreturn u", "in place"),
         Wrong("return np.array([32, -80, 0])"),
+        Wrong("return VibratingString(len(u) + 1)._acceleration(u)", "earns nothing"),
+        Wrong("return np.diff(np.pad(u, 1, mode='edge'), 2) / h**2", "held at zero"),
     ],
     "newmark": [
         Right(
@@ -50,11 +53,30 @@ BANK = {
         Wrong("return VibratingString(N).max_courant", "earns nothing"),
         Wrong("return 1.0514622242"),
     ],
+    "growth": [
+        Right(GROWTH(1.444, 100, 2)),
+        Wrong(GROWTH(-1.444, 100, 2), "without its sign", earns=6),
+        Wrong(GROWTH(1.444, 43.5, 3), told="one base throughout", earns=5),
+        Wrong(
+            ("np.arange(1, mine.segments)", "np.arange(mine.segments + 1)"), told="not N", earns=0
+        ),
+    ],
+    "locate": [
+        Right(
+            "first, second = mine.times[mine.traces.argmax(axis=0)]\n"
+            "pluck_centre, second_receiver = 0.1 + first, 0.1 + first + second\n"
+            "noise_std = np.diff(mine.traces[:, 0]).std() / 2**0.5"
+        ),
+        Wrong(("0.1 + first,", "first,"), told="distance from the receiver", earns=11),
+        Wrong(("[mine.times < first - 0.1, 0]", ""), "includes the pulses", earns=13),
+        Wrong((".std()", ".var()"), "looks like a variance"),
+    ],
     "apparent-limit": [
         Right(LIMITS(1.08, 1.085, 1, 1)),
-        Wrong(LIMITS(1, 1, 1, 1), "all the same"),
+        Wrong(LIMITS(1, 1, 1, 1), "pass steps", earns=2),
         Wrong(LIMITS(0.0108, 0.0108, 0.01, 0.01), "time step"),
-        Wrong(LIMITS(1.08, 1.06, 1, 1)),
+        Wrong(LIMITS(1.08, 1.06, 1, 1), told="the larger amplitude", earns=6),
+        Wrong(LIMITS(1.08, 1.08, 1.08, 1), told="pass the mode", earns=7),
     ],
     "sine-coefficients": [
         Right("from scipy.fft import dst\nreturn dst(u, type=1) / (len(u) + 1)"),
@@ -75,13 +97,18 @@ BANK = {
         Wrong(("np.arange(1, len(alpha) + 1)", "np.arange(len(alpha))"), "numbered from 1"),
         Wrong(("np.cos(wavenumber * t)", "np.cos(np.pi * t)"), "its own frequency"),
         Wrong(("np.cos(", "np.sin("), "cosine in time"),
+        Wrong(
+            "return sum(alpha[m - 1] * np.sin(m * np.pi * x) * np.cos(m * np.pi * t)"
+            " for m in range(1, len(x)))",
+            "more modes than positions",
+        ),
         Wrong(("np.outer(x, wavenumber)", "np.outer(wavenumber, x)"), "your code raised"),
     ],
     "resolution-table": [
         Right(SEGMENTS(29, 80, 300, 850, 27_000, -1.5)),
         Wrong(SEGMENTS(1 / 28, 1 / 77, 1 / 302, 1 / 851, 4e-5, -1.5), "spacing h"),
         Wrong(SEGMENTS(28, 77, 302, 851, 27_000, 1.5), "sign"),
-        Wrong(SEGMENTS(28, 77, 302, 851, 8510, -1)),
+        Wrong(SEGMENTS(28, 77, 302, 851, 8510, -1), told="faster than 1 / width", earns=12),
         Wrong(SEGMENTS(32, 128, 512, 1024, 27_000, -1.5)),
     ],
     "observation-matrix": [

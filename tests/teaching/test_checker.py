@@ -262,4 +262,4 @@ def test_anywhere_else_a_partly_right_answer_stops_the_run(notebook):
 def test_a_hidden_failure_is_explained_without_its_values(notebook, body, message):
     shown = str(notebook(f"length = 0.8\ndef double(v):\n    return {body}"))
     assert "in a hidden test, with a negative number" in shown and message in shown
-    assert "123456" not in shown and "-246912" not in shown
+    assert "123456" not in shown and "246912" not in shown

@@ -35,7 +35,7 @@ def _wrong(got: Array, expected: Array, rtol: float, atol: float) -> Mask:
 
 @np.errstate(all="ignore")
 def describe(got: Array, expected: Array, rtol: float, atol: float, *, hidden: bool) -> str:
-    """The rest of a sentence about ``got``. A hidden test's expected values are not quoted."""
+    """The rest of a sentence about ``got``. A hidden test's values are not quoted."""
     if got.size == 1 and expected.ndim == 0:
         got = got.reshape(())
 
@@ -50,9 +50,9 @@ def describe(got: Array, expected: Array, rtol: float, atol: float, *, hidden: b
     if gaps.any():
         return _describe_gap(got, expected, _first(gaps))
     at = _first(wrong)
-    fact = f"is {got[at]:.10g}{_where(at)}, " + (
-        "which is wrong." if hidden else f"not {expected[at]:.10g}."
-    )
+    fact = f"is {got[at]:.10g}{_where(at)}, not {expected[at]:.10g}."
+    if hidden:  # with the slip named, the student's own value would give the right one away
+        fact = f"is wrong{_where(at)}."
     slips = [*_value_slips(got, expected, fits), *_order_slips(got, expected, fits)]
     if fits(got, expected):
         slips = [_nearly(got, expected)]
@@ -86,9 +86,9 @@ def _where(at: tuple[int, ...]) -> str:
 
 def _describe_gap(got: Array, expected: Array, at: tuple[int, ...]) -> str:
     if np.isnan(expected[at]):
-        return f"is {got[at]:.10g}{_where(at)}, where there is no value and NaN belongs."
+        return f"holds a number{_where(at)}, where there is no value and NaN belongs."
     if np.isinf(expected[at]):
-        return f"is {got[at]:.10g}{_where(at)}, not {expected[at]}."
+        return f"is wrong{_where(at)}, where {expected[at]} belongs."
     if np.isnan(got[at]):
         causes = "A missing value, 0 / 0 or the root of a negative number gives NaN."
         return f"holds NaN{_where(at)}, where a number belongs. {causes}"

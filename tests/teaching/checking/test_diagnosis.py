@@ -38,7 +38,7 @@ def test_a_slip_is_named(words, seed, size, unit):
 @given(seed=st.integers(0, 999))
 def test_an_unrelated_result_is_given_no_cause(seed):
     got, right = np.random.default_rng(seed).normal(size=(2, 4, 3))
-    assert describe(got, right, 1e-8, 0, hidden=True).endswith("which is wrong.")
+    assert describe(got, right, 1e-8, 0, hidden=True) == "is wrong at index [0, 0]."
 
 
 @pytest.mark.parametrize(
