@@ -1,4 +1,4 @@
-"""Answers that students really give, right and wrong, for every coded answer of every lab.
+"""Model-written answers, right and wrong, for every coded answer of every lab.
 
 Each lab has a module with a dictionary `BANK`, from the grade id of an answer cell to a list
 of `Right` and `Wrong` answers.
@@ -51,8 +51,13 @@ def function_name(source):
 
 
 def answers(lab):
-    module = f"bank.{lab.replace('-', '_')}"
-    return importlib.import_module(module).BANK if importlib.util.find_spec(module) else {}
+    found = {}
+    for package in ("bank", "bank.fresh"):
+        module = f"{package}.{lab.replace('-', '_')}"
+        if importlib.util.find_spec(module):
+            for name, bank in importlib.import_module(module).BANK.items():
+                found[name] = found.get(name, []) + bank
+    return found
 
 
 def noisily(source):
