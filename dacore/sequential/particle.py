@@ -18,6 +18,8 @@ from dacore.sequential._shared.record import Record
 
 __all__ = ["particle_filter", "systematic_resample"]
 
+_ALONE = 1e-10  # with less weight than this on the others, one particle has no covariance
+
 
 def _reweight(log_w: Array, log_likelihood: Array) -> tuple[Array, float]:
     """Bayes' rule in logarithms: the new weights, and the sum that they are divided by."""
@@ -93,15 +95,19 @@ def particle_filter(
     for k in range(len(piece.y)):
         if piece.has_step_into(k):
             cloud = forecast_members(piece.system, cloud, k - 1, sample.rng)
-        record.forecast(k, *_moments(cloud, np.exp(log_w)))
+        w = np.exp(log_w)
+        mean, variance = _moments(cloud, w)
+        record.forecast(k, mean, variance)
         if piece.observations.any_at(k):
             log_w = _analyse(piece, record, k, cloud, log_w)
-        w = np.exp(log_w)
-        record.analysis(k, *_moments(cloud, w), None)
-        record.store(k, effective_size=1 / (w @ w))
+            w = np.exp(log_w)
+            mean, variance = _moments(cloud, w)
+        record.analysis(k, mean, variance, None)
+        effective_size = 1 / (w @ w)
+        record.store(k, effective_size=effective_size)
         if keep_ensemble:
             record.store(k, ensemble=cloud, weights=w)
-        if 1 / (w @ w) < resample_below * N and piece.observations.errors(k):
+        if effective_size < resample_below * N and piece.observations.errors(k):
             cloud, log_w = _resample(cloud, w, jitter, sample.rng), equal
     return sample.finish(record.estimate(), cloud, log_weights=log_w)
 
@@ -113,7 +119,7 @@ def _analyse(piece: Piece, record: Record, k: int, cloud: Array, log_w: Array) -
     predicted, variance = _moments(observations.unwrapped(predictions, weights=w), w)
     seen, d = observations.innovation(k, predicted, variance)
     if R := observations.errors(k):
-        innovations = piece.system.difference(piece.y[k], predictions)[:, seen]
+        innovations = piece.system.difference(piece.y[k], predictions).T[seen]
         log_likelihood, shared = _log_likelihood(innovations, R)
         log_w, log_sum = _reweight(log_w, log_likelihood)
         record.sampled_innovation(k, seen, d, variance[seen] + R.variances, log_sum + shared)
@@ -125,7 +131,7 @@ def _log_likelihood(innovations: Array, R: ObservationErrors) -> tuple[Array, fl
 
     A precise observation that every particle misses alike would otherwise round away the rest.
     """
-    squares = np.ascontiguousarray(R.whiten(innovations.T)) ** 2
+    squares = R.whiten(innovations) ** 2
     least = squares.min(axis=1, keepdims=True)
     shared = least.sum() + len(squares) * np.log(2 * np.pi) + R.log_determinant
     return -0.5 * (squares - least).sum(axis=0), -0.5 * shared
@@ -134,18 +140,19 @@ def _log_likelihood(innovations: Array, R: ObservationErrors) -> tuple[Array, fl
 def _moments(rows: Array, w: Array) -> tuple[Array, Array]:
     """The weighted mean and variance of the rows."""
     heaviest = rows[w.argmax()]
-    offsets = rows - heaviest  # small numbers, however far off the origin is
-    centre = w @ offsets
-    offsets -= centre
-    return heaviest + centre, w @ offsets**2
+    # Offsets are small however far off the origin is. NumPy is quicker with them as long rows.
+    offsets = np.subtract(rows.T, heaviest[:, None], order="C")
+    centre = offsets @ w
+    offsets -= centre[:, None]
+    return heaviest + centre, offsets**2 @ w
 
 
 def _resample(cloud: Array, w: Array, jitter: float, rng: np.random.Generator) -> Array:
     """Copy the particles in proportion to their weights, and move the repeats apart."""
-    parents = systematic_resample(w, rng)
+    parents = _comb(w, rng.random())
     children, (N, n) = cloud[parents], cloud.shape
     if jitter:
-        if 1 - w @ w < 1e-10:  # one particle has no covariance
+        if 1 - w @ w < _ALONE:
             w = np.full(N, 1 / N)
         anomalies = np.sqrt(w / (1 - w @ w))[:, None] * (cloud - _moments(cloud, w)[0])
         root = jitter * N ** (-1 / (n + 4)) * np.linalg.qr(anomalies, mode="r")

@@ -7,7 +7,7 @@ by a scalar. Every threshold is relative, so the answer does not depend on units
 
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
-from scipy.linalg.lapack import dpstrf
+from scipy.linalg.lapack import dpotrf, dpstrf
 
 from dacore._core.arrays import Array, Matrix
 from dacore._core.covariances import square_root, standardise
@@ -20,7 +20,7 @@ def condition(L: Array, H: Matrix, R: Array) -> tuple[Gain, Array]:
     """The gain and the analysis root, for a background covariance L Lᵀ."""
     terms = summed_variance(H, np.vecdot(L, L), R)
     if keeps_digits(R, terms):
-        K, La, C = analyse_root(L, H, cholesky(R, lower=True))
+        K, La, C = analyse_root(L, H, dpotrf(R, lower=True)[0])
         return Gain.from_cholesky(K, C), La
     return _in_turn(L, H, R, terms)
 
@@ -36,9 +36,8 @@ def _in_turn(L: Array, H: Matrix, R: Array, terms: Array) -> tuple[Gain, Array]:
     with np.errstate(all="ignore"):
         order = np.argsort(noise / signal, kind="stable")
     for i in order:
-        news[i] = (
-            T[i] - rows[i] @ K
-        )  # maps d to the part of observation i that the others left open
+        # This maps d to the part of observation i that the others left open.
+        news[i] = T[i] - rows[i] @ K
         f, f_terms = rows[i] @ L, row_terms[i] @ np.abs(L)
         if noise[i] == 0:  # a perfect observation would take any round-off for information
             f_terms = np.linalg.norm(f_terms)

@@ -119,7 +119,7 @@ class Cycle:
         seen, d = self.observations.innovation(k, predicted, lambda: prior.variance_of(H))
         if not len(d):  # the gate has rejected them all
             return state
-        R = self.system.R.dense(k, seen)
+        R = self.observations.R(k, seen)
         state, gain = self.analyse(prior, d, H[seen], R)
         if k >= self.first_rounded_row and swamped(self.y[k, seen], d, gain.S_diagonal, R):
             self.swamped_rows.append(k)
@@ -131,9 +131,13 @@ class Cycle:
         return operator.linear(x, k)
 
     def model_error_root(self, k: int) -> Array:
-        if self.system.Q is None:
-            return np.zeros((len(self.system.xb), 0))
-        return np.sqrt(self.model_error_factor) * self.system.Q.root(k)
+        Q = self.system.Q
+        root = Q.root(k) if Q and Q.entries else self._constant_Q_root
+        return root if self.model_error_factor == 1 else np.sqrt(self.model_error_factor) * root
+
+    @cached_property
+    def _constant_Q_root(self) -> Array:
+        return self.system.Q.root() if self.system.Q else np.zeros((len(self.system.xb), 0))
 
     def forecast(self, state: Gaussian, k: int) -> Gaussian:
         """Carry the analysis at step k to step k + 1."""

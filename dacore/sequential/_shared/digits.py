@@ -16,7 +16,9 @@ RELIABLE = 1e-6  # a variance over this share of its terms still has ten digits
 
 def keeps_digits(P: Array, terms: Array) -> bool:
     """Is P above ``RELIABLE * diag(terms)`` in every direction? Only then has the gap a root."""
-    _, failed = dpotrf(P - np.diag(RELIABLE * terms), lower=True)
+    gap = P.copy()
+    gap.flat[:: len(P) + 1] -= RELIABLE * terms  # the diagonal
+    _, failed = dpotrf(gap, lower=True)
     return not failed and all_finite(terms)
 
 
@@ -27,6 +29,8 @@ def swamped(y: Array, d: Array, S_diagonal: Array, R: Array) -> bool:
     """
     error = np.sqrt(R.diagonal())
     round_off = ROUND_OFF * (np.abs(d) + np.sqrt(S_diagonal))
+    if not np.count_nonzero(round_off > error):  # the usual case, quickly
+        return False
     return bool(((error > 0) & (round_off > error + 100 * ROUND_OFF * np.abs(y))).any())
 
 

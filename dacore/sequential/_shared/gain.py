@@ -46,13 +46,13 @@ class Gain:
         """dᵀ S⁻¹ d and log N(d; 0, S), leaving out the parts of d that were known for certain."""
         random = self.variances > 0
         parts, variances = self.decorrelate(d)[random], self.variances[random]
-        chi_squared = float(np.sum(parts**2 / variances))
+        chi_squared = float(parts @ (parts / variances))
         return chi_squared, -0.5 * (chi_squared + float(np.log(2 * np.pi * variances).sum()))
 
     def require_consistent(self, d: Array, H: Matrix, x: Array) -> None:
         """Refuse a perfect observation that disagrees with something known for certain."""
         certain = self.variances == 0
-        if not certain.any():
+        if not np.count_nonzero(certain):
             return
         weights = np.column_stack([self.decorrelate(row) for row in np.eye(len(d))])[certain]
         moved = np.abs(x) + abs(self.K) @ np.abs(d)

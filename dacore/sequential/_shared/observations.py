@@ -71,6 +71,16 @@ class Observations:
         values = self.system.H.each(states, k)
         return self.unwrapped(values) if callable(self.system.H.value) else values
 
+    def R(self, k: int, seen: Mask) -> Array:
+        """The matrix R, for the values of row k that are ``seen``. It must not be written to."""
+        if self.system.R.entries is None and np.count_nonzero(seen) == len(seen):
+            return self._whole_R
+        return self.system.R.dense(k, seen)
+
+    @cached_property
+    def _whole_R(self) -> Array:
+        return self.system.R.dense()
+
     def errors(self, k: int) -> ObservationErrors | None:
         """R for the values of row k that `innovation` has chosen, or None if it chose none."""
         if self.gate is None or not self.rejected[k].any():

@@ -28,7 +28,8 @@ def split(members: Array) -> tuple[Array, Array]:
     offsets = members - members[0]  # small numbers, however far off the origin is
     centre = offsets.sum(axis=0) / len(members)
     offsets -= centre
-    return members[0] + centre, offsets.T / (len(members) - 1) ** 0.5
+    offsets /= (len(members) - 1) ** 0.5
+    return members[0] + centre, offsets.T
 
 
 def rotated(X: Array, rng: np.random.Generator) -> Array:
@@ -71,20 +72,21 @@ class Cycle:
             if piece.has_step_into(k):
                 ensemble = forecast_members(piece.system, ensemble, k - 1, rng)
             x, X = split(ensemble)
-            record.forecast(k, x, np.vecdot(X, X))
+            variance = np.vecdot(X, X)
+            record.forecast(k, x, variance)
             if observations.any_at(k):
                 predicted, Y = split(observations.predictions(ensemble, k))
-                variance = np.vecdot(Y, Y)
-                seen, d = observations.innovation(k, predicted, variance)
+                scatter = np.vecdot(Y, Y)
+                seen, d = observations.innovation(k, predicted, scatter)
             if R := observations.errors(k):
-                record.sampled_innovation(k, seen, d, variance[seen] + R.variances)
+                record.sampled_innovation(k, seen, d, scatter[seen] + R.variances)
                 try:
                     increment, X = update(X, Y[seen], d, R)
                 except np.linalg.LinAlgError:
                     raise record.blow_up(k) from None
                 x, X = x + increment, inflation * (rotated(X, rng) if rotate else X)
-                ensemble = x + (N - 1) ** 0.5 * X.T
-            record.analysis(k, x, np.vecdot(X, X), None)
+                ensemble, variance = x + (N - 1) ** 0.5 * X.T, np.vecdot(X, X)
+            record.analysis(k, x, variance, None)
             if keep:
                 record.store(k, ensemble=ensemble)
         return self.sample.finish(record.estimate(), ensemble)

@@ -5,6 +5,8 @@ with it. For a linear problem with Gaussian errors the result is exactly the dis
 state given every observation so far.
 """
 
+from functools import cached_property
+
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.linalg.lapack import dpotrf
@@ -96,12 +98,20 @@ class KalmanCycle(Cycle):
             return super().forecast(state, k)
         value, M = self.linearise(self.system.M, state.x, k)
         f = (value - M @ state.x) + self.system.forcing(k)  # a function may add a constant
-        Q = self.system.Q.dense(k) if self.system.Q else np.zeros_like(state.P)
-        Q = self.model_error_factor * Q
+        Q = self.model_error(k)
         xf, Pf = _forecast(state.x, state.P, M, f, Q)
         if keeps_digits(Pf, summed_variance(M, state.variance, Q)):
             return Gaussian(xf, P=Pf)
         return super().forecast(state, k)
+
+    def model_error(self, k: int) -> Array:
+        Q = self.system.Q
+        return self.model_error_factor * (Q.dense(k) if Q and Q.entries else self._constant_Q)
+
+    @cached_property
+    def _constant_Q(self) -> Array:
+        n = len(self.system.xb)
+        return self.system.Q.dense() if self.system.Q else np.zeros((n, n))
 
     def analyse(self, state: Gaussian, d: Array, H: Matrix, R: Array) -> tuple[Gaussian, Gain]:
         if state.P is not None and keeps_digits(R, summed_variance(H, state.variance, R)):
