@@ -17,6 +17,7 @@ from dacore._core.forms import (
     OperatorLike,
 )
 from dacore._core.system import system_of
+from dacore._sensors import with_sensors
 from dacore.estimate import Analysis
 from dacore.problem import one_time
 from dacore.sequential._shared.conditioning import condition, root_of
@@ -63,7 +64,7 @@ def blue(
     xa, Pa, gain = _safely(*background, innovation[seen], matrix[seen], system.R.dense(0, seen))
     K = np.zeros((problem.n, problem.p))
     K[:, seen] = gain
-    return Analysis(mean=xa, covariance=Pa, gain=K, innovation=innovation)
+    return with_sensors(Analysis(mean=xa, covariance=Pa, gain=K, innovation=innovation), system)
 
 
 def _safely(xb: Array, B: Array, d: Array, H: Matrix, R: Array) -> tuple[Array, Array, Array]:

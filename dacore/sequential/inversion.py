@@ -15,6 +15,7 @@ from dacore._core.forms import (
     OperatorLike,
 )
 from dacore._core.system import system_of
+from dacore._sensors import with_sensors
 from dacore.covariance import from_snapshots
 from dacore.estimate import Analysis
 from dacore.problem import one_time
@@ -61,9 +62,10 @@ def ensemble_kalman_inversion(
         problem = problem.replace(R=iterations * problem.R)
     repeated = _repeated(rows, iterations)
     run = enkf(problem, repeated, members=members, rng=rng, keep_ensemble=True, progress=progress)
-    return Analysis(
+    found = Analysis(
         mean=run.mean[-1],
         innovation=rows[0] - system_of(problem).H(problem.xb, 0),
         covariance=from_snapshots(run.ensemble[-1]) if keep_covariance else None,
         ensembles=run.ensemble,
     )
+    return with_sensors(found, system_of(problem))

@@ -77,6 +77,9 @@ def kalman_smoother(
         covariance=P if keep_covariance else None,
         rejected=filtered.rejected,
     )
+    if callable(problem.H):  # only the innovations can tell a figure what a function observes
+        passed = Estimate(mean=x, forecast=filtered.forecast, innovation=filtered.innovation)
+        object.__setattr__(smoothed, "_filtered", passed)
     return cycle.piece.finish(smoothed)  # at the last time, the smoother is the filter
 
 

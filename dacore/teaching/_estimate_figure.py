@@ -23,6 +23,7 @@ _MOST_Y_PANELS = 3
 _MOST_ERROR_BARS = 20
 _MOST_PIXELS = 1500  # along either side of the picture of a whole run
 _CROWDED = 400  # points, beyond which lines and dots are drawn finer
+_FAR = 3  # times the range of the readings that were used
 _BAND = "± 2 standard deviations"
 
 
@@ -46,10 +47,9 @@ def plot_estimate(
         What a method returned, or an array of states such as `free_run` gives.
     y
         The observations that the method was given. A pandas index becomes the time axis. A column
-        is drawn on a component only if it observes just that, as the innovations show. A smoother
-        has none, so there the column must scatter about the component, over eight readings or
-        more. Other columns, and all those of an `Analysis`, get panels of their own.
-        A cross marks a rejected observation.
+        is drawn on a component only if it observes just that, as a matrix ``H`` shows, or else the
+        innovations. Other columns get panels of their own. A cross marks a rejected observation,
+        on the edge of the panel if it is far off the scale.
     truth
         The true states, shaped as the estimate's mean.
     components
@@ -236,9 +236,16 @@ def _dots(ax: Axes, x: np.ndarray, values: Array, rejected: np.ndarray) -> None:
     if used.any():
         style = _with(OBSERVED, markersize=1.5) if used.sum() > _CROWDED else OBSERVED
         ax.plot(x[used], values[used], **style, zorder=1.5, label="observations")
-    if rejected.any():
+    far = np.zeros_like(rejected)
+    if used.any() and np.ptp(values[used]) > 0:  # a reading such as -9999 would flatten the rest
+        far = rejected & (np.abs(values - values[used].mean()) > _FAR * np.ptp(values[used]))
+    if (rejected & ~far).any():
         cross = _with(OBSERVED, marker="x", markersize=7)
-        ax.plot(x[rejected], values[rejected], **cross, label="rejected")
+        ax.plot(x[rejected & ~far], values[rejected & ~far], **cross, label="rejected")
+    if far.any():
+        edges = np.where(values[far] > values[used].mean(), 1, 0)
+        cross = _with(OBSERVED, marker="X", markersize=8, transform=ax.get_xaxis_transform())
+        ax.plot(x[far], edges, **cross, clip_on=False, label="rejected, off the scale")
 
 
 def _with(role: dict[str, Any], **changes: Any) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from dacore._core.arrays import Array, Function, as_count, as_number
 from dacore._core.forms import Numbers, ObservationsLike
+from dacore._sensors import with_sensors
 from dacore.estimate import Estimate
 from dacore.problem import Problem
 from dacore.variational._control import Control
@@ -74,7 +75,8 @@ def incremental_var4d(
         checkpoint=checkpoint,
         progress=progress,
     )
-    return Estimate(**cycle.analyse(search, variance=variance, covariance=keep_covariance))
+    found = Estimate(**cycle.analyse(search, variance=variance, covariance=keep_covariance))
+    return with_sensors(found, cycle.window.system)
 
 
 def _outer_loops(control: Control, tolerance: float, limit: tuple[int, str], inner: int) -> Minimum:

@@ -4,6 +4,7 @@ import numpy as np
 
 from dacore._core.arrays import Array, Function
 from dacore._core.forms import Numbers, ObservationsLike
+from dacore._sensors import with_sensors
 from dacore.estimate import Estimate
 from dacore.problem import Problem
 from dacore.variational._cycling import Cycle
@@ -90,4 +91,5 @@ def var4d(
         progress=progress,
     )
     search = QuasiNewton(tolerance, max_iterations)
-    return Estimate(**cycle.analyse(search, variance=variance, covariance=keep_covariance))
+    found = Estimate(**cycle.analyse(search, variance=variance, covariance=keep_covariance))
+    return with_sensors(found, cycle.window.system)

@@ -4,6 +4,7 @@ import numpy as np
 
 from dacore._core import forms
 from dacore._core.arrays import Array, Function
+from dacore._sensors import with_sensors
 from dacore.estimate import Analysis
 from dacore.problem import one_time
 from dacore.variational._cycling import Cycle
@@ -51,4 +52,5 @@ def var3d(
     cycle = Cycle("var3d", *one_time(xb, B, y, H, R), first_guess=first_guess, progress=progress)
     run = cycle.analyse(QuasiNewton(tolerance, max_iterations), covariance=keep_covariance)
     at_time_0 = {name: run[name][0] for name in ("mean", "innovation", "covariance") if name in run}
-    return Analysis(**at_time_0, cost_history=run["cost_history"], converged=run["converged"])
+    found = Analysis(**at_time_0, cost_history=run["cost_history"], converged=run["converged"])
+    return with_sensors(found, cycle.window.system)

@@ -4,6 +4,7 @@ import numpy as np
 
 from dacore._core.arrays import Array, Function
 from dacore._core.forms import Numbers, ObservationsLike
+from dacore._sensors import with_sensors
 from dacore.estimate import Estimate
 from dacore.problem import Problem
 from dacore.variational._cycling import Cycle
@@ -66,4 +67,5 @@ def weak_var4d(
     )
     search = QuasiNewton(tolerance, max_iterations)
     fields = cycle.analyse(search, variance=variance, covariance=keep_covariance, weak=True)
-    return Estimate(**fields)
+    found = Estimate(**fields)
+    return with_sensors(found, cycle.window.system)

@@ -1,7 +1,10 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse
 
 import dacore as da
 from dacore import teaching as tg
@@ -51,18 +54,40 @@ def test_a_reading_in_other_units_gets_its_own_panel(method, H, panels):
     assert len(tg.plot_estimate(method(problem, y), y=y).axes) == panels
 
 
-@pytest.mark.parametrize("R", [1e-4, 0.1, 1])
-def test_a_smoother_does_not_draw_a_sum_on_its_larger_part(R):
-    problem = da.Problem(M=np.diag([0.9, 0.5]), H=[[1, 1]], R=R, Q=1, xb=[0, 0], B=1)
-    _, y = da.simulate(problem, steps=50, rng=0)
-    assert len(tg.plot_estimate(da.kalman_smoother(problem, y), y=y).axes) == 3
+@pytest.mark.parametrize("form", [np.array, sparse.csr_array, lambda H: np.array([H] * 3)])
+@pytest.mark.parametrize("method", [da.kalman_smoother, da.etkf, da.var4d])
+def test_a_matrix_places_even_a_few_readings_that_say_nothing(method, form):
+    H = [[0, 1], [0.5, 0.5], [1, 1], [0, 0]]
+    problem, y = da.Problem(M=1, H=form(H), R=1, xb=[0, 0], B=1), np.zeros((3, 4))
+    axes = tg.plot_estimate(pickle.loads(pickle.dumps(method(problem, y))), y=y).axes
+    assert [len(drawn(ax, "observations")) for ax in axes] == [0, 1, 1, 1, 1]
 
 
-@pytest.mark.parametrize(("H", "panels"), [(1, 1), (2, 2)])
-def test_a_smoother_that_damps_its_readings_still_has_them_drawn_on_it(H, panels):
-    problem = da.Problem(M=0.5, H=H, R=1, Q=1, xb=0, B=1)
-    _, y = da.simulate(problem, steps=200, rng=0)
-    assert len(tg.plot_estimate(da.kalman_smoother(problem, y), y=y).axes) == panels
+@pytest.mark.parametrize("method", [da.kalman_filter, da.kalman_smoother])
+def test_a_function_is_placed_by_its_innovations_and_a_moving_sensor_is_not(method):
+    picks = PROBLEM.replace(H=lambda x: [x[1], 2 * x[0] + x[1]])
+    axes = tg.plot_estimate(method(picks, Y), y=Y).axes
+    assert [len(drawn(ax, "observations")) for ax in axes] == [0, 1, 1]
+    moving = PROBLEM.replace(H=[[[1, 0]], [[0, 1]]], R=1)
+    assert len(tg.plot_estimate(method(moving, [1, 2]), y=[1, 2]).axes) == 3
+
+
+@pytest.mark.parametrize("method", [da.kalman_filter, da.kalman_smoother, da.etkf])
+def test_a_rejected_observation_is_a_cross_and_no_dot(method):
+    y = Y.copy()
+    y[20, 0], y[30, 1], y[35, 0] = 9, -20, -9999
+    _, second, other = tg.plot_estimate(method(PROBLEM, y, gate=8), y=y).axes
+    for ax, point in [(second, [20, 9]), (other, [30, -20])]:
+        assert_array_equal(drawn(ax, "rejected")[0].get_xydata(), [point])
+        assert point[0] not in drawn(ax, "observations")[0].get_xdata()
+    assert_array_equal(drawn(second, "rejected, off the scale")[0].get_xydata(), [[35, 0]])
+    assert second.get_ylim()[0] > -10
+
+
+def test_an_angle_is_drawn_on_the_estimates_own_turn():
+    problem, y = da.Problem(M=1, H=1, R=1, xb=359, B=1, observation_period=360), [358, 1]
+    (ax,) = tg.plot_estimate(da.kalman_filter(problem, y), y=y).axes
+    assert_allclose(drawn(ax, "observations")[0].get_ydata(), [358, 361])
 
 
 def test_dates_and_a_name_come_from_pandas_and_a_vague_start_sets_no_limits():
@@ -95,7 +120,7 @@ def test_a_large_state_is_shown_whole_or_by_component():
 
 
 def test_an_analysis_has_error_bars_and_a_free_run_has_none():
-    ax, _ = tg.plot_estimate(da.blue([0, 5], 2, [4], [[1, 0]], 2), y=[4], truth=[1, 5]).axes
+    (ax,) = tg.plot_estimate(da.blue([0, 5], 2, [4], [[1, 0]], 2), y=[4], truth=[1, 5]).axes
     assert_allclose(ax.collections[0].get_segments()[0], [[0, 0], [0, 4]], atol=1e-12)
     assert not tg.plot_estimate(da.free_run(PROBLEM, steps=3)).axes[0].collections
 

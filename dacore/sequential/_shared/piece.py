@@ -9,6 +9,7 @@ from typing import Any
 
 from dacore._core.forms import ObservationsLike
 from dacore._core.system import system_of
+from dacore._sensors import with_sensors
 from dacore.estimate import Estimate
 from dacore.problem import Problem
 from dacore.sequential._shared.observations import Observations
@@ -53,7 +54,7 @@ class Piece:
         """Leave ``state`` on the estimate: only arrays and plain values, which any pickle holds."""
         self._ending |= state
         object.__setattr__(estimate, "_ending", self._ending)
-        return estimate
+        return with_sensors(estimate, self.system)
 
 
 def _ending_of(after: Any, family: str, problem: Problem) -> dict[str, Any]:

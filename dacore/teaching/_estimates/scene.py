@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from dacore._core.arrays import Array, as_floats
+from dacore._core.arrays import Array, as_floats, short_way
 from dacore.estimate import Analysis, Estimate
 from dacore.teaching._estimates.matching import observed_components
 
@@ -31,11 +31,14 @@ class Scene:
 def scene_of(result: Any, y: Any, truth: Any) -> Scene:
     mean, variance = _moments(result)
     times, n = mean.shape
-    innovation = getattr(result, "innovation", None)
-    p = None if innovation is None else innovation.shape[-1]
-    rows = np.empty((times, 0)) if y is None else _rows("y", y, times, p)
     rejected = getattr(result, "rejected", None)
-    forecast = getattr(result, "forecast", None)
+    by_column = getattr(result, "innovation", None) if rejected is None else rejected
+    p = None if by_column is None else by_column.shape[-1]
+    rows = np.empty((times, 0)) if y is None else _rows("y", y, times, p)
+    component_of, period = observed_components(result, rows), getattr(result, "_period", None)
+    if period is not None:  # an angle is drawn on the same turn as the estimate
+        for j, i in component_of.items():
+            rows[:, j] = mean[:, i] + short_way(rows[:, j] - mean[:, i], period[j])
     axis, time_name = _time_axis([y, truth], times)
     return Scene(
         mean=mean,
@@ -43,7 +46,7 @@ def scene_of(result: Any, y: Any, truth: Any) -> Scene:
         truth=None if truth is None else _rows("truth", truth, times, n),
         y=rows,
         rejected=np.zeros(rows.shape, bool) if rejected is None or y is None else rejected,
-        component_of=observed_components(rows, mean, variance, forecast, innovation),
+        component_of=component_of,
         y_names=_names(y, rows.shape[1]),
         times=axis,
         time_name=time_name,
