@@ -4,6 +4,7 @@ import pickle
 from functools import partial
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -158,6 +159,13 @@ def test_a_stack_that_has_run_out_is_not_used_again(name, rows):
     first = FILTERS[name](problem, [1, 2, 3])
     with pytest.raises(ValueError, match=f"R must have at least {3 + rows} entries.*got 3"):
         FILTERS[name](problem, np.ones(rows), after=first)
+
+
+def test_components_that_have_changed_places_are_refused():
+    xb = pd.Series({"north": 0.0, "east": 5.0})
+    first = da.kalman_filter(TRACKING.replace(xb=xb), [1])
+    with pytest.raises(ValueError, match="after must have its components in the order"):
+        da.kalman_filter(TRACKING.replace(xb=xb[::-1]), [1], after=first)
 
 
 def test_members_that_contradict_after_are_refused():

@@ -37,9 +37,8 @@ class Observations:
         d, seen = self.system.difference(self.y[k], predicted), self.present[k]
         if self.gate is not None:
             variance = variance() if callable(variance) else variance
-            self.rejected[k] = self._outliers(
-                k, d, variance + self.system.R.variances(k), self.gate
-            )
+            S_diagonal = variance + self.system.R.variances(k)
+            self.rejected[k] = self._outliers(k, d, S_diagonal, self.gate)
             seen = seen & ~self.rejected[k]
         return seen, d[seen]
 
@@ -60,9 +59,8 @@ class Observations:
             return predictions
         length = np.where(np.isfinite(period), period, 0)
         if centre is None:
-            direction = np.average(
-                np.exp(2j * np.pi * predictions / period), axis=0, weights=weights
-            )
+            on_a_circle = np.exp(2j * np.pi * predictions / period)
+            direction = np.average(on_a_circle, axis=0, weights=weights)
             centre = np.angle(direction) / (2 * np.pi) * length
         return predictions - np.round((predictions - centre) / period) * length
 

@@ -36,6 +36,7 @@ class Piece:
         self.system, marks = piece_of(problem, earlier, len(self.y), self.carried.get("stacks", {}))
         self.observations = Observations(self.system, self.y, gate)
         self._ending = {"family": family, "rows": earlier + len(self.y), "stacks": marks}
+        self._ending["labels"] = whole.state_labels.known
 
     def has_step_into(self, k: int) -> bool:
         """Does a forecast come before row k? Only a fresh run's row 0 has none."""
@@ -74,4 +75,7 @@ def _ending_of(after: Any, family: str, problem: Problem) -> dict[str, Any]:
         raise ValueError(
             f"after must have {problem.n} component(s), as xb has; got {after.mean.shape[1]}"
         )
+    for before, now in zip(ending["labels"], system_of(problem).state_labels.known, strict=False):
+        if list(before) != list(now) and set(before) == set(now):
+            raise ValueError(f"after must have its components in the order {now}; got {before}")
     return copy.deepcopy(ending)
