@@ -13,6 +13,7 @@ from numpy.linalg import norm
 from numpy.typing import ArrayLike
 
 from dacore._core.arrays import Array, Function, Seed, as_count, as_generator, as_result, as_vector
+from dacore._core.time_varying import TimeVarying
 
 __all__ = ["TaylorTest", "dot_product_test", "taylor_test"]
 
@@ -24,6 +25,24 @@ def _require_methods(name: str, model: Any, *methods: str) -> None:
             f"{name} must be a callable object with the method(s) {', '.join(methods[1:])}; "
             f"got {model!r}, which {'lacks ' + missing[0] if missing else 'is a class'}"
         )
+
+
+class _AtStep:
+    """A `TimeVarying` at one step, as an ordinary model."""
+
+    def __init__(self, model: TimeVarying, k: int, *methods: str) -> None:
+        _require_methods("a TimeVarying's f", model.f, "__call__", *methods)
+        self._f: Any = model.f
+        self._k = k
+
+    def __call__(self, x: Array) -> Any:
+        return self._f(x, self._k)
+
+    def tangent(self, x: Array, dx: Array) -> Any:
+        return self._f.tangent(x, dx, self._k)
+
+    def adjoint(self, x: Array, a: Array) -> Any:
+        return self._f.adjoint(x, a, self._k)
 
 
 def _random_direction(x: Array, rng: np.random.Generator) -> Array:
@@ -39,22 +58,29 @@ def dot_product_test(model: Any, x: ArrayLike, *, steps: int = 1, rng: Seed = 0)
         |(M dx) · a - dx · (Mᵀ a)|  /  Σ |(M dx)[i] a[i]|
 
     It is the worst of three random pairs, with ``M`` spanning ``steps`` steps of the model's own
-    run. A right adjoint gives round-off, under about 1e-12; anything more is a bug.
+    run. A right adjoint gives round-off, under about 1e-12; anything more is a bug. A
+    `TimeVarying` model starts from ``k = 0``.
 
     >>> import dacore as da
     >>> dot_product_test(da.models.Lorenz63(), [1, 2, 3], steps=100) < 1e-12
     True
     """
-    _require_methods("model", model, "__call__", "tangent", "adjoint")
+    count = as_count("steps", steps, 1)
+    if isinstance(model, TimeVarying):
+        models: list[Any] = [_AtStep(model, k, "tangent", "adjoint") for k in range(count)]
+    else:
+        _require_methods("model", model, "__call__", "tangent", "adjoint")
+        models = count * [model]
     run, rng, mismatches = [as_vector("x", x)], as_generator(rng), []
-    for _ in range(as_count("steps", steps, 1)):
-        run.append(as_result("model", model(run[-1].copy()), run[0].shape if steps > 1 else None))
+    for M in models:
+        run.append(as_result("model", M(run[-1].copy()), run[0].shape if steps > 1 else None))
     for _ in range(3):
         forward = dx = rng.standard_normal(len(run[0]))
         backward = a = rng.standard_normal(len(run[-1]))
-        for here, there in zip(run[:-1], reversed(run[:-1]), strict=True):
-            forward = as_result("tangent", model.tangent(here.copy(), forward.copy()), a.shape)
-            backward = as_result("adjoint", model.adjoint(there.copy(), backward.copy()), dx.shape)
+        for M, here in zip(models, run[:-1], strict=True):
+            forward = as_result("tangent", M.tangent(here.copy(), forward.copy()), a.shape)
+        for M, here in zip(reversed(models), reversed(run[:-1]), strict=True):
+            backward = as_result("adjoint", M.adjoint(here.copy(), backward.copy()), dx.shape)
         size = max(np.abs(forward) @ np.abs(a), np.abs(dx) @ np.abs(backward))
         mismatches.append(abs(forward @ a - dx @ backward) / (size or 1))
     return float(np.max(mismatches))
@@ -98,8 +124,8 @@ def taylor_test(
     """Check a derivative at ``x``: taking it off must leave an error that falls as ``h²``.
 
     ``function`` is a cost, with its ``gradient`` as the third argument or as a method (as for
-    `Misfit`), or a model with a ``tangent``. ``direction`` is random by default, and in each
-    component about as large as ``x``.
+    `Misfit`), or a model with a ``tangent`` (at ``k = 0``, for a `TimeVarying`). ``direction`` is
+    random by default, and in each component about as large as ``x``.
 
     >>> taylor_test(lambda x: np.sum(x**3), [1, 2], lambda x: 3 * x**2).passed
     True
@@ -107,6 +133,8 @@ def taylor_test(
     1.0
     """
     x = as_vector("x", x)
+    if isinstance(function, TimeVarying):
+        function = _AtStep(function, 0, "tangent")
     if direction is None:
         direction = _random_direction(x, as_generator(rng))
     d = as_vector("direction", direction, len(x))

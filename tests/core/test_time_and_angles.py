@@ -88,6 +88,19 @@ def test_own_derivatives_serve_where_differences_could_not():
     assert_allclose(da.incremental_var4d(problem, y).mean[0], 6)
 
 
+def test_the_adjoint_tests_follow_the_time():
+    class StuckAtTheStart(StackWithDerivatives):
+        def adjoint(self, x, a, k):
+            return super().adjoint(x, a, 0)
+
+    matrices = np.random.default_rng(0).normal(size=(3, 2, 2))
+    right = da.TimeVarying(StackWithDerivatives(matrices))
+    assert (
+        da.dot_product_test(right, [1, 2], steps=3) < 1e-12 and da.taylor_test(right, [1, 2]).passed
+    )
+    assert da.dot_product_test(da.TimeVarying(StuckAtTheStart(matrices)), [1, 2], steps=3) > 0.01
+
+
 def test_slips_with_time():
     bends_later = da.TimeVarying(lambda x, k: x**2 if k == 2 else x)
     with pytest.raises(ValueError, match="M must be linear.*at k = 2"):
