@@ -131,6 +131,7 @@ class FunctionOperator:
         self.vectorized = trust.takes_rows(self._model)
         offered = [d for d in ("tangent", "adjoint") if hasattr(self._model, d)]
         self._inherited = {d: trust.is_inherited(self._model, d) for d in offered}
+        self.has_own_derivatives = len(offered) == 2 and not any(self._inherited.values())
         with np.errstate(all="ignore"):  # only its size and labels are wanted
             self.example = None if size else self._call(xb, 0)
         self.size: int = size or as_result(name, self.example, None).size

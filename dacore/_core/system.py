@@ -96,10 +96,16 @@ class System:
         return [part for part in (self.M, self.H) if isinstance(part, FunctionOperator)]
 
     @np.errstate(all="ignore")
-    def require_repeatable(self, steps: int = 1) -> None:
-        """Refuse noise or a clock inside M or H. With no ``steps`` to take, M is not asked."""
+    def require_repeatable(self, steps: int = 1, *, thorough: bool = False) -> None:
+        """Refuse noise or a clock inside M or H. With no ``steps`` to take, M is not asked.
+
+        Unless ``thorough``, a vectorized model with both derivatives of its own is taken at its
+        word, so that a filter calls it exactly as often as the algorithm says.
+        """
         for operator in self._functions():
-            if (steps > 0 or operator is self.H) and not operator.is_repeatable():
+            is_used = steps > 0 or operator is self.H
+            is_trusted = operator.vectorized and operator.has_own_derivatives and not thorough
+            if is_used and not is_trusted and not operator.is_repeatable():
                 raise trust.not_a_function(operator.name)
 
     @np.errstate(all="ignore")

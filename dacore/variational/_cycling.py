@@ -43,7 +43,8 @@ class Cycle:
         self.window = Window(system, system.observations(y), checkpoint)
         self.spans = _spans(self.window.end, window, shift)
         self.guess = _as_guess(system, first_guess, self.window.end + 1)
-        system.require_repeatable(steps=self.window.end)
+        longest = max(end - start for start, _, end in self.spans)
+        system.require_repeatable(steps=longest, thorough=True)
 
     def analyse(
         self, search: _Search, *, covariance: bool, variance: bool = False, weak: bool = False

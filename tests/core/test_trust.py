@@ -45,6 +45,22 @@ def test_noise_and_counters_are_refused(method, make, name, variance):
         method(UNIT.replace(**{name: make()}), [1, 2, 3])
 
 
+@pytest.mark.parametrize(
+    "method", [da.extended_kalman_filter, da.unscented_kalman_filter, da.var4d]
+)
+def test_noise_in_a_subclass_is_refused(method):
+    rng = np.random.default_rng(0)
+
+    class Shaken(da.models.Lorenz63):
+        vectorized = True
+
+        def __call__(self, x):
+            return super().__call__(x) + rng.normal(size=x.shape)
+
+    with pytest.raises(ValueError, match="M must be a function of the state"):
+        method(UNIT.replace(M=Shaken(), xb=[1, 2, 3]), np.ones((2, 3)))
+
+
 def test_a_clock_that_matters_only_later_is_refused_when_it_does():
     late = counting(lambda calls: max(calls - 100, 0))
     with pytest.raises(ValueError, match="TimeVarying"):
@@ -72,6 +88,7 @@ def test_rare_wild_jumps_are_not_taken_for_a_clock(seed, chance):
 
 def test_a_counter_is_right_where_it_is_called_once_a_step():
     assert_allclose(da.free_run(UNIT.replace(M=counting()), 2)[:, 0], [0, 1, 3])
+    assert_allclose(da.var4d(UNIT.replace(M=counting()), GAPS, window=0).mean[:, 0], [0, 1, 3])
     whole = counting()
     whole.vectorized = True
     assert_allclose(da.etkf(UNIT.replace(M=whole), GAPS, initial=[-1, 1]).mean[:, 0], [0, 1, 3])
