@@ -109,6 +109,8 @@ def _depth(entries: Sequence[Entry], outer: int, labs: Sequence[str]) -> int:
     for depth, folder in enumerate(folders):
         if is_a_platforms(folder):
             return depth
+    if folders[-3:-2] == ["submitted"] and folders[-1] in labs:  # the exchange, with one student
+        return level - 2
     below = [entry for entry in entries if entry.parts[level:]]
     if any(is_a_platforms(part) for entry in below for part in entry.parts):
         return level

@@ -40,7 +40,7 @@ class Submission:
     """``former`` holds the keys that these files have when no platform or pattern is read.
 
     ``doubt`` says why it is unclear whose work this is. ``is_guess`` is set when the name is only
-    that of SUBMISSIONS itself, which the next student's work may come in too. A ``fingerprint``
+    that of a folder which the next student's work may come in too. A ``fingerprint``
     is the key of these very files. ``strays`` are what they would be without `--student`.
     """
 
@@ -172,7 +172,10 @@ def _by_name(entries: Sequence[Entry], layout: Layout, labs: Sequence[str]) -> l
         identity, doubt, former = named(name), "", _name_keys(name, layout)[1:]
         original = re.sub(r" ?\(\d\)$", "", name)
         fingerprint = unnamed_key(name, _content(files))
-        if not own_words(name, labs):
+        # Someone made a folder called `late` on purpose, but may use it again for another student.
+        is_vague = not own_words(name, labs)
+        is_folder = len(files[-1].parts) > 1 and not name.casefold().startswith("lab")
+        if is_vague and not is_folder:
             identity, former = Identity(name, [fingerprint]), []
             doubt = f"`{files[-1].name}` has nobody's name on it. {_WHOSE}"
         elif original != name and original in groups:
@@ -180,7 +183,14 @@ def _by_name(entries: Sequence[Entry], layout: Layout, labs: Sequence[str]) -> l
         origin = Origin(identity, time=exchange_time(files, labs[0]))
         deliveries = [delivered(origin, dict.fromkeys(files, ""))]
         submissions.append(
-            Submission(identity, deliveries, former, doubt, layout.is_guess, fingerprint)
+            Submission(
+                identity,
+                deliveries,
+                former,
+                doubt,
+                layout.is_guess or (is_vague and is_folder),
+                fingerprint,
+            )
         )
     return submissions
 

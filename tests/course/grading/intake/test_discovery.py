@@ -62,6 +62,7 @@ def titles(download):
         (["a/labs/lab8-tiny/lab8-tiny.ipynb", "a/labs/lab9-other/lab9-other.ipynb"], "a"),
         (["a/.ipynb_checkpoints/x-checkpoint.ipynb", "b/x.ipynb"], "a|b"),
         (["week3/a/lab8-tiny.ipynb"], "a"),
+        (["submitted/old/lab8-tiny/lab8-tiny.ipynb"], "old"),
         # A class is not taken for one student.
         (
             ["submissions/lab8-20261001.ipynb", "submissions/lab8-20261002.ipynb"],
@@ -199,7 +200,7 @@ def test_two_of_moodles_zips_in_one_folder_are_both_opened(find):
 
 
 def test_a_name_that_says_little_is_doubted(find):
-    download = find(["a.ipynb", "a (1).ipynb", "b.ipynb", "Copy of lab8-tiny v2.ipynb"])
+    download = find(["a.ipynb", "a (1).ipynb", "late/x.ipynb", "Copy of lab8-tiny v2.ipynb"])
     doubted = [one.identity.name for one in download.submissions if one.doubt]
     assert doubted == ["a (1)", "Copy of lab8-tiny v2"]
 
