@@ -14,9 +14,14 @@ import nbformat
 from tqdm import tqdm
 
 from dacore.course._grading.marks import history
-from dacore.course._grading.marks.by_hand import carry_over
+from dacore.course._grading.marks.by_hand import carry_over, earlier_score
 from dacore.course._grading.marks.folder import Folder, write
-from dacore.course._grading.marks.gradebook import marks_by_hand, save_marks, students_in
+from dacore.course._grading.marks.gradebook import (
+    auto_scores,
+    marks_by_hand,
+    save_marks,
+    students_in,
+)
 from dacore.course._grading.marks.record import INTERRUPTED, Pending, Record, Version
 from dacore.course._labs import marking
 from dacore.course._labs.lab import Lab
@@ -164,7 +169,9 @@ class Batch:
             record.counted, record.lab_version, record.points = version.number, lab.version, points
             self._describe(record, rebuilt, run, outcome.scores)
             held = marks_by_hand(self.gradebook, lab.name, before)
-            given = carry_over(before, record, held, outcome.scores)
+            old_scores = auto_scores(self.gradebook, lab.name, record.student)
+            given = carry_over(before, record, held, old_scores, outcome.scores)
+            record.earlier_score = earlier_score(before, version, old_scores)
             record.pending = Pending(outcome.scores, sorted(rebuilt.answered), given)
             content = self.folder.content(lab.name, before, version)
             write(self.folder.copy_path(lab.name, record.student), content)

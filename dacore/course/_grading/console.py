@@ -79,6 +79,8 @@ def print_reports(reports: Reports, root: Path, lab: str, count: int) -> None:
             f"To accept the version that counts, add --use {_quoted(name)}. To choose another from "
             f"history.csv, add its number: --use {_quoted(name + '=1')}."
         )
+    if count and (moved := sum(bool(result.record.earlier_score) for result in results)):
+        say(f"{moved} mark(s) have moved with a change to the lab or the limits: see the notes.")
     lateness = [result.lateness for result in results if result.lateness and not result.reason]
     if late := sum(bool(one.days) for one in lateness):
         say(f"{late} submission(s) came late.")

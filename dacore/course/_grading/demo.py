@@ -1,6 +1,5 @@
 """`dacore grade --demo`: one lab's whole path, from Moodle's download to the upload."""
 
-import json
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -62,15 +61,17 @@ def demo(name: str, options: Options, out: Path) -> int:
 
 
 def _sample_files(lab: Lab) -> dict[str, bytes]:
-    complete = json.dumps(samples.sample_notebook(lab)).encode()
     first = {
-        _A: complete,
-        _B: json.dumps(samples.sample_notebook(lab, 0.5)).encode(),
-        _C: json.dumps(samples.with_wrong_sign(lab)).encode(),
-        _D: json.dumps(samples.with_crash(lab)).encode(),
-        _E: complete[:500],
+        _A: samples.signed(samples.sample_notebook(lab), _A[0]),
+        _B: samples.signed(samples.sample_notebook(lab, 0.5), _B[0]),
+        _C: samples.signed(samples.with_wrong_sign(lab), _C[0]),
+        _D: samples.signed(samples.with_crash(lab), _D[0]),
+        _E: samples.signed(samples.sample_notebook(lab), _E[0])[:500],
     }
-    late = {_C: complete, _F: json.dumps(samples.with_wrong_sign(lab)).encode()}
+    late = {
+        _C: samples.signed(samples.sample_notebook(lab), _C[0]),
+        _F: samples.signed(samples.with_wrong_sign(lab), _F[0]),
+    }
     times: dict[tuple[str, int], datetime | None] = dict.fromkeys([*first, _F, _G])
     times |= dict.fromkeys(first, _DUE - timedelta(hours=3))
     later = times | dict.fromkeys(late, _DUE + timedelta(hours=34))

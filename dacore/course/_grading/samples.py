@@ -10,6 +10,7 @@ from datetime import datetime
 from typing import Any
 
 from dacore.course._labs.lab import Lab
+from dacore.course._labs.notebooks.manifest import STUDENT_ID
 
 _WORKSHEET = (
     "Identifier,Full name,Email address,Status,Grade,Maximum Grade,Grade can be changed,"
@@ -51,6 +52,14 @@ def with_crash(lab: Lab) -> dict[str, Any]:
     return notebook
 
 
+def signed(notebook: dict[str, Any], name: str) -> bytes:
+    """The file that this student hands in, with their address as the STUDENT_ID."""
+    for cell in notebook["cells"]:
+        if cell["metadata"].get("nbgrader", {}).get("grade_id") == STUDENT_ID:
+            cell["source"] = f'STUDENT_ID = "{_address(name)}"'
+    return json.dumps(notebook).encode()
+
+
 def zipped(files: Mapping[str, bytes]) -> bytes:
     """With no dates, like a download that says nothing of when work was handed in."""
     buffer = io.BytesIO()
@@ -66,12 +75,15 @@ def worksheet(times: Mapping[tuple[str, int], datetime | None], maximum: float =
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(_WORKSHEET.split(","))
     for (name, number), time in times.items():
-        email = f"{name.lower().replace(' ', '.')}@example.org"
         status = "Submitted for grading" if time else "No submission"
         when = f"{time:%A}, {time.day} {time:%B %Y, %I:%M %p}" if time else "-"
         marks = ["", f"{maximum:.2f}", "Yes", when, "-", ""]
-        writer.writerow([f"Participant {number}", name, email, status, *marks])
+        writer.writerow([f"Participant {number}", name, _address(name), status, *marks])
     return text.getvalue().encode("utf-8-sig")
+
+
+def _address(name: str) -> str:
+    return f"{name.lower().replace(' ', '.')}@example.org"
 
 
 def _first_function(notebook: dict[str, Any]) -> dict[str, Any]:

@@ -182,16 +182,8 @@ def _by_name(entries: Sequence[Entry], layout: Layout, labs: Sequence[str]) -> l
             doubt = f"this may be a second version from {original}, or a namesake's. {_WHOSE}"
         origin = Origin(identity, time=exchange_time(files, labs[0]))
         deliveries = [delivered(origin, dict.fromkeys(files, ""))]
-        submissions.append(
-            Submission(
-                identity,
-                deliveries,
-                former,
-                doubt,
-                layout.is_guess or (is_vague and is_folder),
-                fingerprint,
-            )
-        )
+        is_guess = layout.is_guess or (is_vague and is_folder)
+        submissions.append(Submission(identity, deliveries, former, doubt, is_guess, fingerprint))
     return submissions
 
 

@@ -1,5 +1,6 @@
 """What becomes of marks given by hand, when another version counts or the points change."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -20,10 +21,11 @@ def judged(rebuilt: Rebuilt, exercises: Sequence[Exercise]) -> dict[str, str]:
 def carry_over(
     before: Record,
     after: Record,
-    held: Mapping[str, tuple[float | None, Given]],
+    held: Mapping[str, Given],
+    old_scores: Mapping[str, float],
     scores: Mapping[str, float],
 ) -> dict[str, Given]:
-    """The marks that must change in the gradebook, which ``held`` with each test's old score.
+    """Of the marks that the gradebook ``held``, those that must change.
 
     A mark stays with the version that it was given to, and returns when that work counts again.
     It keeps its share of an exercise whose points have changed.
@@ -31,24 +33,34 @@ def carry_over(
     new = after.version(after.counted)
     old = after.version(before.counted) if before.counted else None
     if old and old is not new:
-        old.given = {name: mark for name, (_, mark) in held.items() if not mark.waits}
+        old.given = {name: mark for name, mark in held.items() if not mark.waits}
     changes = {}
-    for name, (old_score, mark) in held.items():
+    for name, mark in held.items():
         if name not in after.points:
             continue
         target, points = mark, after.points[name]
         if not _is_same_work(name, before, after, old):
             target = _given_before(name, after, new) or replace(mark, waits=True)
-        elif _is_overtaken(mark, old_score, scores.get(name), points):
+        elif _is_overtaken(mark, old_scores.get(name), scores.get(name), points):
             target = replace(mark, waits=True)
         if target.points != points:
             after.rescaled = after.rescaled | {name: target}
-            target = rescaled(target, points)
+            target = _rescaled(target, points)
             if name not in scores:  # a written answer's rubric changes with its points
                 target = replace(target, waits=True)
         if target != mark:
             changes[name] = target
     return changes
+
+
+def earlier_score(before: Record, version: Version, old: Mapping[str, float]) -> list[float] | None:
+    """The score and maximum that the same work had, if a change to the lab has moved its share."""
+    if before.counted != version.number or not old:
+        return None
+    score, maximum = sum(old.values()), sum(before.points.get(name, 0) for name in old)
+    if math.isclose(score * (version.maximum or 0), (version.score or 0) * maximum):
+        return before.earlier_score
+    return [score, maximum]
 
 
 def _is_same_work(name: str, before: Record, after: Record, old: Version | None) -> bool:
@@ -74,7 +86,7 @@ def _is_overtaken(mark: Given, old: float | None, new: float | None, points: flo
     return new * mark.points > max(old or 0, by_hand) * points + _ROUNDING
 
 
-def rescaled(mark: Given, points: float) -> Given:
+def _rescaled(mark: Given, points: float) -> Given:
     if not mark.points:  # there was no share to keep
         return replace(mark, points=points, waits=True)
     score, extra = (

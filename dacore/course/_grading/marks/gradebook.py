@@ -96,10 +96,7 @@ def save_marks(folder: Folder, gradebook: api.Gradebook, lab: str, record: Recor
     folder.save(lab, record)
 
 
-def marks_by_hand(
-    gradebook: api.Gradebook, lab: str, record: Record
-) -> dict[str, tuple[float | None, Given]]:
-    """Each mark that a person has given, after the score that the test gave."""
+def marks_by_hand(gradebook: api.Gradebook, lab: str, record: Record) -> dict[str, Given]:
     try:
         notebook = gradebook.find_submission_notebook(lab, lab, record.student)
     except api.MissingEntry:
@@ -109,9 +106,17 @@ def marks_by_hand(
     for grade in filter(_is_touched, notebook.grades):
         points = record.points.get(grade.name, grade.max_score)
         comment, waits = comments.get(grade.name), grade.needs_manual_grade
-        given = Given(grade.manual_score, grade.extra_credit, comment, points, waits)
-        found[grade.name] = (grade.auto_score, given)
+        found[grade.name] = Given(grade.manual_score, grade.extra_credit, comment, points, waits)
     return found
+
+
+def auto_scores(gradebook: api.Gradebook, lab: str, student: str) -> dict[str, float]:
+    """What the tests gave, whatever a person has made of it since."""
+    try:
+        notebook = gradebook.find_submission_notebook(lab, lab, student)
+    except api.MissingEntry:
+        return {}
+    return {g.name: g.auto_score for g in notebook.grades if g.auto_score is not None}
 
 
 def remove_marks(gradebook: api.Gradebook, lab: str, student: str) -> None:

@@ -111,6 +111,7 @@ class Record:
     answers: dict[str, str] = field(default_factory=dict)
     messages: dict[str, str] = field(default_factory=dict)
     rescaled: dict[str, Given] = field(default_factory=dict)
+    earlier_score: list[float] | None = None
     pending: Pending | None = None
 
     def version(self, number: int) -> Version:

@@ -137,16 +137,19 @@ class Result:
             return
         for exercise in self.exercises:
             mark = self.marks.get(exercise.id, _UNMARKED)
-            if mark.by_hand and not exercise.is_manual:
-                yield f"The mark of `{exercise.id}` was set by hand."
             before = self.record.rescaled.get(exercise.id)
             if before and before.score is not None and before.points != exercise.points:
                 yield (
                     f"`{exercise.id}` was given {before.score:g} of {before.points:g} by hand, "
                     f"which was scaled when its points changed to {exercise.points:g}."
                 )
+            elif mark.by_hand and not exercise.is_manual:
+                yield f"The mark of `{exercise.id}` was set by hand."
             if (mark.score or 0) > exercise.points:
                 yield f"`{exercise.id}` has more than its {exercise.points:g} points."
+        if self.record.earlier_score:
+            score, maximum = self.record.earlier_score
+            yield f"In an earlier run, the tests gave this same work {score:g} of {maximum:g}."
         yield from history.notes(self.record)
         was_marked = self.record.has_gaps or any(one.given for one in self.record.versions)
         if was_marked and any(mark.by_hand for mark in self.marks.values()):

@@ -141,6 +141,7 @@ def test_a_mark_by_hand_is_reviewed_when_a_mended_test_gives_more(term, works):
     term.set_lab("lab8-tiny", cells)
     row = term.hand_in({FILE: works["wrong"]})[A]
     assert row["auto_score"] == "8" and "since it was given 1 by hand" in row["notes"]
+    assert "the tests gave this same work 4 of 8" in row["notes"]
 
 
 @pytest.mark.parametrize("form", ["folder", "file in it", "zip of it"])
