@@ -30,6 +30,7 @@ parts:
   - caption: IV. Together
     chapters:
       - file: book/together/19-one-problem-every-method
+      - file: book/your-own-problem
   - caption: Labs
     chapters:
       - file: labs/lab0-blue/lab0-blue
