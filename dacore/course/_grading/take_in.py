@@ -66,7 +66,8 @@ def _decided(name: str, number: int | None, class_list: ClassList) -> Record:
         versions = "; ".join(map(history.described, record.versions))
         raise CourseError(f"--use: {record.student} has no version {number}, only {versions}")
     time, now = class_list.roster_time(record), datetime.now(UTC).isoformat()
-    record.decision = Decision(number or counting.number, len(record.attempts), time, now)
+    number = number or counting.number
+    record.decision = Decision(number, len(record.attempts), time, now, number == record.counted)
     return record
 
 

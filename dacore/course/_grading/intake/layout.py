@@ -11,6 +11,7 @@ from dacore.course._labs.notebooks.reading import Unreadable
 from dacore.course._shared.tools import CourseError
 
 _SINGLE_FILES = (".ipynb", ".json", ".pdf")
+_REPORTS = (".pdf", ".docx", ".html")
 _EXCHANGE = 3  # the parts of `submitted/STUDENT/LAB`
 _MOST_DOWNLOADS = 10  # zips in one folder; more than that are taken for students' own
 
@@ -128,12 +129,22 @@ def _depth(entries: Sequence[Entry], outer: int, labs: Sequence[str]) -> int:
         owner = own_words(folders[owners[-1]], labs)
         others = [words for words in people if words and not words <= owner and not owner <= words]
         return level if others and len(work) > 1 else owners[0]
-    is_one_folder = outer > 0 and bool(work) and not any(people)
-    if is_one_folder and own_words(folders[outer - 1], labs):
-        return outer - 1
-    if outer and len(set(people)) == 1 and is_like_canvas(folders[outer - 1]):
+    if outer and _is_one_students(folders[outer - 1], below, level, labs):
         return outer - 1
     return level
+
+
+def _is_one_students(name: str, entries: Sequence[Entry], level: int, labs: Sequence[str]) -> bool:
+    """Is SUBMISSIONS itself, which has this ``name``, the only thing that could name a student?"""
+    work = {_name(entry, level) for entry in entries if entry.could_be_work}
+    if is_like_canvas(name) and len(work) == 1:
+        return True
+    owner = own_words(name, labs)
+    reports = {_name(entry, level) for entry in entries if entry.name.lower().endswith(_REPORTS)}
+    if not (owner and work) or any(own_words(one, labs) for one in work):
+        return False
+    are_labs = all("lab" in one.casefold() or one == "book" for one in work)
+    return (are_labs or len(work) == 1) and all(own_words(one, labs) <= owner for one in reports)
 
 
 def _name(entry: Entry, level: int) -> str:

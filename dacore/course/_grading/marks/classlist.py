@@ -82,7 +82,7 @@ class ClassList:
         if not (self.rules and lateness and version) or lateness.time or record.reason:
             return
         remedy = "Give its time under [handed_in] in the settings for late work"
-        if history.is_settled(record) or not self.rules.penalty_per_day:
+        if not self.rules.penalty_per_day:
             return
         if history.attempt_of(record, version).is_late:
             yield f"Canvas says that this was late, but not by how much. {remedy}."

@@ -53,7 +53,9 @@ class Filing:
             return rows[0]
         if not identity.platform and self._identities.get(identity.name, identity).id:
             return identity.name  # a file that the instructor named after the row
-        keys = list(submission.former)
+        # Format 1 knew a row only by its name, even one that was altered to serve as a file's.
+        altered = row_name(identity.title, taken=[identity.title.casefold()])
+        keys = [*named(altered).keys, *submission.former]
         if identity.platform in ("moodle", "canvas"):
             keys = [*named(identity.title).keys, f"number:{identity.id}", *keys]
         free = (row for row in self.rows_with(keys) if row not in self._claimed)

@@ -33,7 +33,7 @@ def attempt_of(record: Record, version: Version) -> Attempt:
     return next(attempt for attempt in in_order(record) if version.number in attempt.versions)
 
 
-def is_settled(record: Record) -> bool:
+def _is_settled(record: Record) -> bool:
     """Has the instructor chosen a version, with nothing handed in since?"""
     return record.decision is not None and record.decision.attempts == len(record.attempts)
 
@@ -41,7 +41,7 @@ def is_settled(record: Record) -> bool:
 def doubts(record: Record) -> Iterator[str]:
     """Why a person should confirm the version that counts. Each one follows `REVIEW: `."""
     version, attempt = counting(record), _leading(record)
-    if version is None or attempt is None or is_settled(record):
+    if version is None or attempt is None or _is_settled(record):
         return
     if record.decision:
         newest = record.version(record.attempts[-1].versions[0])

@@ -68,12 +68,16 @@ class Attempt:
 
 @dataclass(frozen=True)
 class Decision:
-    """The instructor's choice of a version, and how much was known when it was ``made``."""
+    """The instructor's choice of a version, and how much was known when it was ``made``.
+
+    Doubts about the run of a version are settled only if it ``was_counted``, and so was seen.
+    """
 
     version: int
     attempts: int
     roster_time: str
     made: str
+    was_counted: bool
 
 
 @dataclass(frozen=True)

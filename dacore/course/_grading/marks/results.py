@@ -115,7 +115,8 @@ class Result:
 
     def _reviews(self, *, auto_only: bool) -> list[str]:
         found = [*self.doubts, *([] if self.is_set_aside else history.doubts(self.record))]
-        if not self.reason and not history.is_settled(self.record):
+        decision = self.record.decision
+        if not self.reason and not (decision and decision.was_counted):
             if self.record.tampered:
                 found.append("the code changes the answer checker, so the marks may be false.")
             found += self.record.doubts

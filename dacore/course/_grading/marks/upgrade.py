@@ -36,7 +36,7 @@ def upgraded(
 def identity_from_row(student: str, labs: Sequence[str], content: bytes = b"") -> Identity:
     """A row was called `NAME (NUMBER)` on Moodle and on Canvas alike."""
     if not own_words(student, labs):
-        return Identity(student, [unnamed_key(student, content)])
+        return Identity(student, [*named(student).keys, unnamed_key(student, content)])
     if match := re.fullmatch(r"(.+) \((\d{2,})\)", student):
         return Identity(match[1], [*named(student).keys, f"number:{match[2]}"], id=match[2])
     return named(student)

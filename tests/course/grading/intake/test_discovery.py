@@ -141,6 +141,19 @@ def test_files_are_sorted_by_student(find, names, students, as_zip):
     assert titles(find(names, as_zip)) == students
 
 
+@pytest.mark.parametrize(
+    ("names", "students"),
+    [
+        (["lab8-tiny.ipynb", "lab8 (1).ipynb", "report.pdf", "plot.png"], "oak"),
+        (["labs/lab8-tiny/lab8-tiny.ipynb", "book/welcome.ipynb"], "oak"),
+        (["lab8-tiny.ipynb", "elm.pdf"], "elm|lab8-tiny"),
+        (["first/lab8.ipynb", "second/lab8.ipynb"], "first|second"),
+    ],
+)
+def test_submissions_itself_names_a_student_only_when_nothing_in_it_does(find, names, students):
+    assert titles(find(names, name="oak")) == students
+
+
 def test_what_may_be_one_canvas_student_or_a_class_is_refused_until_a_pattern_decides(find):
     names = ["stats_101_5001_oak.ipynb", "stats_101_5002_elm.ipynb"]
     with pytest.raises(CourseError, match="--pattern"):

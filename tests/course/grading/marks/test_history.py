@@ -103,6 +103,17 @@ def test_a_resubmission_with_fewer_answers_is_reviewed(term, works):
     assert row["auto_score"] == "4" and "has fewer answers than version 1" in row["notes"]
 
 
+def test_choosing_a_version_does_not_accept_what_its_run_has_yet_to_show(term, works):
+    patch = (
+        "from dacore.teaching import Check\nCheck.close = lambda self, *a, **k: self.that(1, '')"
+    )
+    term.hand_in({FILE: term.work().add(patch, after="setup")})
+    term.hand_in({FILE: works["right"]})
+    for expected in (True, False):
+        assert term.grade("--use", "101=1", source=None) == 0
+        assert ("REVIEW: the code changes" in term.rows()[A]["notes"]) == expected
+
+
 def test_each_version_keeps_the_marks_that_it_was_given(term, works):
     term.hand_in({FILE: works["wrong"]})
     term.mark(A, "why", 1, "First comment.")

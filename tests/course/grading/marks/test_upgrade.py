@@ -6,6 +6,7 @@ Sample A's work all right, and four of Sample B's tests in lab 2 set by hand to 
 """
 
 import csv
+import hashlib
 import json
 import os
 import shutil
@@ -16,7 +17,7 @@ import pytest
 
 from dacore.course._grading.marks.folder import open_folder
 from dacore.course.cli import main
-from downloads import moodle, moodle_imports, worksheet
+from downloads import moodle, moodle_imports, worksheet, zipped_on_windows
 from places import ROOT
 
 pytestmark = pytest.mark.slow
@@ -86,6 +87,30 @@ def test_a_resubmission_in_the_first_run_keeps_only_the_marks_of_unchanged_answe
     )
     assert term.grade("--use", "101=1", source=None) == 0
     assert term.rows()["Sample A (101)"]["manual_score"] == "2.5"
+
+
+@pytest.mark.parametrize(
+    ("row", "path"),
+    [
+        ("S¢ren", "Søren/x.ipynb"),
+        ("samplea_7_55_x", "samplea_7_55_x.ipynb"),
+        ("Lab 8_sa_attempt_2026-10-01-09-00-00_x", "Lab 8_sa_attempt_2026-10-01-09-00-00_x.ipynb"),
+        ("A_B (101) (HASH)", moodle("A?B", 101)),
+        ("late", "late/x.ipynb"),
+        ("lab8-tiny", "lab8-tiny.ipynb"),
+    ],
+)
+def test_a_row_that_was_named_otherwise_is_found_again(term, old, row, path):
+    """Sample A's record, under the name that format 1 gave to this path."""
+    row = row.replace("HASH", hashlib.sha256(b"'A?B (101)'").hexdigest()[:6])
+    records = old / "records" / "lab8-tiny"
+    fields = json.loads((records / "Sample A (101).json").read_bytes()) | {"student": row}
+    work = (records / "Sample A (101).ipynb").read_bytes()
+    shutil.rmtree(records)
+    term.write({f"{row}.json": json.dumps(fields).encode(), f"{row}.ipynb": work}, records)
+    term.write({"again.zip": zipped_on_windows({path: work, "z.pdf": b""}, "cp850")})
+    assert term.grade(source="again.zip") == 0
+    assert set(term.rows()) - {"z"} == {row} and term.rows()[row]["version"] == "1"
 
 
 def test_an_upgrade_that_is_killed_at_any_write_is_completed(term, old, monkeypatch):
