@@ -1,7 +1,8 @@
 """The way down the cost function, and the rule for having arrived.
 
 The Hessian in v is at least the identity, so |gradient| bounds the distance that is left, in
-posterior standard deviations. The tolerance therefore has no units.
+posterior standard deviations. The tolerance therefore has no units. Where round-off keeps the
+gradient from falling that far, `_finish` measures the distance another way.
 """
 
 import contextlib

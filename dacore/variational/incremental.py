@@ -17,7 +17,7 @@ from dacore.variational._minimisers import Minimum, shortened_step, verdict
 
 
 def increment(gradient: Array, G: Function, G_adjoint: Function, **stop: Any) -> Array:
-    """The inner loop. G is one tangent linear run, and G_adjoint one adjoint run."""
+    """The inner loop. G is a tangent run, and G_adjoint an adjoint run."""
 
     def hessian_times(dv: Array) -> Array:
         return dv + G_adjoint(G(dv))

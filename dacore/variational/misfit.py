@@ -16,7 +16,7 @@ from dacore.variational._window import Window
 
 
 def adjoint_sweep(x: Array, g: Array, M_adjoint: Function) -> Array:
-    """Every a[k], from the states x[k] of a run and their weighted misfits g[k]."""
+    """Every a[k], from a run x[k] and its weighted misfits g[k]."""
     a = g.copy()
     for k in reversed(range(len(x) - 1)):
         a[k] = M_adjoint(x[k], a[k + 1]) + g[k]

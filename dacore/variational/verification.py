@@ -143,7 +143,7 @@ def taylor_test(
         _require_methods("function, given no gradient,", function, "__call__", "tangent")
     value = as_result("function", function(x.copy()), (1,) if gradient else None)
     if gradient is None:
-        tangent = function.tangent  # type: ignore[attr-defined]
+        tangent = function.tangent  # type: ignore[union-attr]
         slope = as_result("tangent", tangent(x.copy(), d.copy()), value.shape)
     else:
         slope = as_result("gradient", gradient(x.copy()), x.shape) @ d

@@ -15,7 +15,7 @@ from dacore.variational.misfit import adjoint_sweep
 def cost_and_gradient(
     v: Array, xb: Array, L: Array, y: Array, M: Function, M_adjoint: Function, H: Array, R: Array
 ) -> tuple[float, Array]:
-    """J and its gradient in v, which has a row for each time. L[0] is B's root, the rest Q's."""
+    """J and its gradient in v. L[0] is a root of B, and the others of Q."""
     x = np.tile(xb + L[0] @ v[0], (len(y), 1))
     for k in range(len(y) - 1):
         x[k + 1] = M(x[k]) + L[k + 1] @ v[k + 1]
