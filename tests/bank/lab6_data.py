@@ -160,6 +160,7 @@ BANK = {
         Wrong(VISITS((2, 11), 0.166), "take the root", earns=4),
         Wrong(VISITS((2, 11), 0.472), told="real misfit", earns=4),
         Wrong(VISITS((2, 11), 0.38), told="hidden weeks alone", earns=4),
+        Wrong(VISITS((2, 11), 0.4064), told="then take the root", earns=4),
         Wrong(VISITS((3, 10), 0.435), told="a planner cannot know", earns=4),
         Wrong(VISITS((1, 12), 0.502), told="other months", earns=4),
     ],
