@@ -1,10 +1,14 @@
 """Due dates, penalties and extensions."""
 
+import re
+
+import nbformat
 import pytest
 
 from dacore.course._grading.roster.late import read_rules
 from dacore.course._shared.tools import CourseError
 from downloads import moodle, worksheet
+from places import ROOT
 
 LABS = ["lab8-tiny", "lab9-other"]
 RULES = """penalty_per_day = 10
@@ -41,6 +45,15 @@ typed = 2026-10-02 12:01
 def test_each_day_begun_costs_its_share(name, time, days, percent):
     lateness = read_rules(RULES, "lab8-tiny", LABS).lateness([name], time)
     assert (lateness.days, lateness.percent) == (days, percent)
+
+
+def test_the_example_in_the_guide_means_what_it_says():
+    cells = nbformat.read(ROOT / "book" / "instructors-guide.ipynb", 4).cells
+    (text,) = re.findall(r"```toml\n(.*?)```", "".join(cell.source for cell in cells), re.DOTALL)
+    rules = read_rules(text, "lab1-string", ["lab1-string"])
+    names = ["Sample A", "Sample D", "sample.c@example.org", "Sample F"]
+    percents = [rules.lateness([name], "2026-10-09T12:00:00").percent for name in names]
+    assert percents == [50, 50, 40, 10]
 
 
 def test_a_lab_with_no_due_date_has_no_rules():
