@@ -49,8 +49,6 @@ def test_a_wrong_answer_loses_marks_and_is_told_why(lab, name, answer, capsys):
     capsys.readouterr()
     visible = mark(exercise, names, hidden=False).messages
     assert (answer.says or "") in " ".join(visible)
-    if "@Check" not in "".join(exercise.tests):
-        return
     if not (visible or answer.tuned):  # no surprise at marking
         assert FORM_ONLY in capsys.readouterr().out
 
@@ -70,8 +68,6 @@ def test_the_bank_covers_every_exercise(lab):
 def test_no_mark_depends_on_a_name_that_the_student_can_rebind(lab):
     """Each test sees its answer and nothing else that is of use: no given name, and no builtin."""
     for name, exercise in exercises(lab).items():
-        if "@Check" not in "".join(exercise.tests):
-            continue
         right = next(answer for answer in answers(lab)[name] if isinstance(answer, Right))
         source = (
             exercise.solution if function_name(exercise.solution) else right.cell(exercise.solution)

@@ -10,8 +10,7 @@ import pytest
 from bank import function_name
 from lab_runner import LABS, cells, without
 
-NEW = [lab for lab in LABS if "@Check" in "".join(cell.source for cell in cells(lab))]
-each_lab = pytest.mark.parametrize("lab", NEW)
+each_lab = pytest.mark.parametrize("lab", LABS)
 TWO_HINTS = r"<details><summary>Hint 1</summary>(?:(?!</details>).)+<summary>Hint 2</summary>"
 
 

@@ -5,12 +5,12 @@ import functools
 import pytest
 
 from bank import function_name
-from lab_runner import LABS, answered, cells, exercises, mark
+from lab_runner import LABS, answered, exercises, mark
 
 pytestmark = pytest.mark.slow
 
 IDS = ["Zoë van der Berg", "0012345"]
-OWN = [lab for lab in LABS if any(cell.id == "student-id" for cell in cells(lab))]
+OWN = [lab for lab in LABS if lab[:4] in ("lab1", "lab2", "lab3", "lab4", "lab5")]
 
 
 @functools.cache
