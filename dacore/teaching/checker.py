@@ -55,6 +55,7 @@ class Check:
         self._names: Mapping[str, Any] = {}
         self._subject = ""  # stays empty for an experiment, which calls no function
         self._case = ""
+        self._last_call = ""  # as a student could type it, if that is short and not hidden
         self._checks = 0
         self._judged = False  # has a value been checked, and not just its form?
         self._form_only: dict[str, bool] = {}  # for each part that passed
@@ -102,7 +103,7 @@ class Check:
 
         A failure ends only this part. One outside any part costs the whole cell.
         """
-        outside, checks_before = (self._judged, self._subject), self._checks
+        outside, checks_before = (self._judged, self._subject, self._last_call), self._checks
         try:
             yield
         except Exception as error:
@@ -112,7 +113,7 @@ class Check:
                 raise RuntimeError(f"the part '{name}' checks nothing")
             self._earned += points
             self._form_only[name] = not self._judged
-        self._judged, self._subject = outside
+        self._judged, self._subject, self._last_call = outside
         self._case = ""
 
     def case(self, description: str) -> None:
@@ -136,6 +137,7 @@ class Check:
             function, args, kwargs, self._forbidden, test_cell=self._cell, hidden=self._hidden
         )
         self._subject = f"the result of {getattr(function, '__name__', 'your function')}"
+        self._last_call = "" if self._hidden else calls.spelt_out(function, args, kwargs)
         self._judged = True
         return result
 
@@ -171,7 +173,10 @@ class Check:
             and not diagnosis.matches(value, expected, rtol, atol)
         ]
         fault = diagnosis.describe(got, expected, rtol, atol, hidden=self._hidden)
-        raise CheckFailed(_with_named(named, f"{what} {fault}"))
+        message = _with_named(named, f"{what} {fault}")
+        if self._last_call and not (named or self._hidden):
+            message += f"\n  Follow it by hand: the test called {self._last_call}"
+        raise CheckFailed(message)
 
     def measured(
         self,

@@ -263,3 +263,11 @@ def test_a_hidden_failure_is_explained_without_its_values(notebook, body, messag
     shown = str(notebook(f"length = 0.8\ndef double(v):\n    return {body}"))
     assert "in a hidden test, with a negative number" in shown and message in shown
     assert "123456" not in shown and "246912" not in shown
+
+
+def test_a_wrong_result_with_no_known_cause_shows_inputs_that_are_small_enough_to_follow():
+    def total(A, factor):
+        return 7.0
+
+    assert "total(A=[[1, 0], [0, 1]], factor=0.25)" in failure(total, np.eye(2), 0.25, expected=3)
+    assert "by hand" not in failure(total, np.eye(9), 0.25, expected=3)

@@ -20,6 +20,7 @@ from dacore.teaching._checking.failure import CheckFailed, cause
 
 # Parts of dacore that compute no answer. Marking's own `print` is among them.
 _HARMLESS = ("dacore.course", "dacore.teaching._checking", "dacore.teaching.figures")
+_MOST_ENTRIES = 12  # of an argument that is written out in a message
 _BEHIND_BLUE = ("dacore.sequential.analysis", "dacore.sequential._shared")
 
 
@@ -148,6 +149,29 @@ def call(
                 "a slice, a row, `.T` or a piece from `np.split`. Make a new array, or a copy."
             )
     return result
+
+
+def spelt_out(function: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> str:
+    """The call with its arguments written out, or nothing if they are too long to follow."""
+
+    def spelt(value: Any) -> str | None:
+        if callable(value):
+            return "<a function>"
+        if isinstance(value, np.ndarray | int | float) and np.size(value) <= _MOST_ENTRIES:
+            text = np.array2string(np.asarray(value), separator=", ", formatter={"all": _short})
+            return " ".join(text.split())
+        return None
+
+    given = inspect.signature(function).bind(*args, **kwargs).arguments
+    texts = {name: spelt(value) for name, value in given.items()}
+    if None in texts.values():
+        return ""
+    listed = ", ".join(f"{name}={text}" for name, text in texts.items())
+    return f"{getattr(function, '__name__', 'it')}({listed})"
+
+
+def _short(entry: Any) -> str:
+    return f"{entry:.6g}" if isinstance(entry, float) else str(entry)
 
 
 def _is_data(value: Any) -> bool:
