@@ -85,6 +85,7 @@ def test_a_forbidden_function_is_caught_under_any_name_and_at_any_depth():
         ("def f(x):\n    raise NotImplementedError()", "not answered yet"),
         ("g = 1", "`f` is not defined yet"),
         ("def f(x):\n    return x[5]", "your code raised TypeError"),
+        ("import numpy\ndef f(x):\n    return numpy.eye(1) @ x", "cannot take a single number"),
         ("def f(x):\n    return undefined", "your code raised NameError"),
         ("def f(x):\n    raise SystemExit", "your code raised SystemExit"),
         ("def f(x):\n    raise KeyboardInterrupt", "never end"),

@@ -220,6 +220,8 @@ _ADVICE = {
     "truth value of an array": "`if`, `and` and `not` need one value: use `.any()` or `.all()`.",
     "could not be broadcast": "The shapes do not fit. `*` is entry by entry, and `@` is the "
     "matrix product; is a transpose or an axis missing?",
+    "not have enough dimensions": "`@` cannot take a single number. Has an index, `squeeze` or "
+    "`np.cov` dropped the axes of a 1 × 1 matrix?",
     "matmul: Input operand": "The shapes in a product do not fit: check its order and transposes.",
     "not aligned": "The shapes in a product do not fit: check its order and transposes.",
     "solve: Input operand": "`solve(A, b)` needs as many rows in b as in A: is b transposed?",

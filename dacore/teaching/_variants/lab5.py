@@ -17,6 +17,7 @@ _LORENZ = Lorenz96()
 _RING = np.arange(_LORENZ.n)
 _CYCLES, _BURN_IN = 300, 100
 _BUGS = ["centre", "shared", "count", "one innovation", "none", "squared", "unperturbed"]
+_SUBTLE_BUGS = ["centre", "squared"]  # a linear H and R = 1 hide these, so everyone gets one
 
 # Members, inflation and half-width.
 _LOST, _LOST_SOONER, _SOUND, _SMALL = (12, 1, None), (8, 1, None), (20, 1.05, 5), (16, 1.06, 4)
@@ -104,8 +105,11 @@ class Settings:
     @cached_property
     def suspects(self) -> dict[str, _Analysis]:
         """Four versions of the analysis of Exercises 2 and 3."""
-        bugs = self._own.shuffled("bugs", _BUGS)
-        return {name: _analysis(bug) for name, bug in zip("ABCD", bugs, strict=False)}
+        bugs = self._own.shuffled("bugs", _BUGS)[:4]
+        if not set(bugs) & set(_SUBTLE_BUGS):
+            place = self._own.pick("place of the subtle bug", 0, range(4))
+            bugs[place] = self._own.pick("subtle bug", "centre", _SUBTLE_BUGS)
+        return {name: _analysis(bug) for name, bug in zip("ABCD", bugs, strict=True)}
 
     @cached_property
     def records(self) -> dict[str, dict[str, Any]]:

@@ -40,3 +40,16 @@ def test_round_off_adds_no_direction_to_a_forecast(student):
 def test_changing_a_record_does_not_change_the_key():
     tg.lab_settings("lab5").records["B"]["d"][:] = 0
     assert tg.lab_settings("lab5").records["B"]["d"].any()
+
+
+@pytest.mark.parametrize("student", IDS)
+def test_a_linear_operator_and_a_unit_variance_hide_a_bug_from_everyone(student):
+    E, y, noise = np.array([[0.0], [3], [6]]), [21], np.array([[2.0], [-2], [6]])
+
+    def pass_for_right(observe, R):
+        C = np.cov(E.T, observe(E).T)
+        right = E + C[0, 1] / (C[1, 1] + R) * (y + noise - observe(E))
+        suspects = tg.lab_settings("lab5", student).suspects.values()
+        return sum(np.allclose(suspect(E, y, noise, observe, R), right) for suspect in suspects)
+
+    assert pass_for_right(np.array, 1) > pass_for_right(np.square, 189)
