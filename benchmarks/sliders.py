@@ -11,7 +11,7 @@ from playwright.sync_api import Page, sync_playwright
 from dacore.course._book.browser import find_browser
 
 ROOT = Path(__file__).resolve().parents[1]
-PRESSES = 15
+PRESSES = 20
 # The notebook, the label of the first slider with that name, and the target in milliseconds.
 SLIDERS = [
     ("book/welcome.ipynb", "Measurements used", 200),
@@ -48,7 +48,8 @@ def _up_to_slider(path: str, label: str) -> nbformat.NotebookNode:
     return notebook
 
 
-def _delays(page: Page, label: str) -> list[float]:
+def _delays(page: Page, label: str) -> tuple[list[float], list[float]]:
+    """The delays for values not seen before, and for those whose pictures are kept."""
     page.get_by_text("| Idle").wait_for()
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
@@ -56,20 +57,28 @@ def _delays(page: Page, label: str) -> list[float]:
     handle.scroll_into_view_if_needed()
     page.get_by_text("| Idle").wait_for()
     box = page.locator(".widget-vbox", has=handle)
-    last, step, delays = float(handle.get_attribute("aria-valuemax") or 0), 1, []
+    last, now = (float(handle.get_attribute(f"aria-value{name}") or 0) for name in ("max", "now"))
+    step, seen = 1, {now}
+    new: list[float] = []
+    kept: list[float] = []
     for _ in range(PRESSES):
-        if not 0 <= float(handle.get_attribute("aria-valuenow") or 0) + step <= last:
+        if not 0 <= now + step <= last:
             step = -step
+        now += step
         box.evaluate(_WATCH)
         handle.press("ArrowRight" if step > 0 else "ArrowLeft")
-        delays.append(page.evaluate("window.delay"))
+        (kept if now in seen else new).append(page.evaluate("window.delay"))
+        seen.add(now)
         page.wait_for_timeout(200)
-    return delays
+    return new, kept
 
 
 def main() -> None:
     jupyterlab = runpy.run_path(str(ROOT / "tests" / "servers.py"))["jupyterlab"]
-    rows = ["| Notebook | Slider | Median (ms) | Target (ms) |", "|---|---|---:|---:|"]
+    rows = [
+        "| Notebook | Slider | New value (ms) | Seen before (ms) | Target (ms) |",
+        "|---|---|---:|---:|---:|",
+    ]
     with (
         tempfile.TemporaryDirectory() as folder,
         jupyterlab(folder, cwd=folder) as (address, token),
@@ -81,8 +90,8 @@ def main() -> None:
             page = browser.new_page(viewport={"width": 1280, "height": 1000})
             page.set_default_timeout(180_000)
             page.goto(f"{address}/lab/workspaces/{number}/tree/{number}.ipynb?token={token}")
-            median = statistics.median(_delays(page, label))
-            rows.append(f"| {Path(path).stem} | {label} | {median:.0f} | {target} |")
+            new, kept = map(statistics.median, _delays(page, label))
+            rows.append(f"| {Path(path).stem} | {label} | {new:.0f} | {kept:.0f} | {target} |")
             page.close()
         browser.close()
     print("\n".join(rows))

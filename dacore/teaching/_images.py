@@ -10,13 +10,15 @@ from matplotlib.figure import Figure
 
 from dacore.teaching._canvas import rasterise
 
-MODE_VARIABLE = "DACORE_SLIDERS"  # "frames" in the book build; "off" when only marks matter
+# "frames" for a chapter of the book, "lab" for a lab's page, and "off" when only marks matter.
+MODE_VARIABLE = "DACORE_SLIDERS"
 
 # The format, dots per inch and encoder's options for each purpose. A still is drawn once, so it
 # can be sharp; the book's frames must be small, and live pictures quick to encode.
 _ENCODINGS: dict[str, tuple[str, int, dict[str, Any]]] = {
     "still": ("webp", 170, {"lossless": True, "method": 1, "quality": 25}),
     "frame": ("webp", 125, {"quality": 80, "method": 2}),
+    "lab": ("webp", 100, {"quality": 45, "method": 4}),
     "live": ("jpeg", 125, {"quality": 92, "subsampling": 0}),
 }
 

@@ -20,6 +20,7 @@ from matplotlib.figure import Figure
 
 from dacore.teaching._canvas import Stamps
 from dacore.teaching._images import MODE_VARIABLE, image_tag, render, require_alt
+from dacore.teaching._kept import KeptPictures
 
 _MOST_FRAMES = 150
 _LIVE_STYLE = ".dacore-waiting { line-height: 1.5 }"
@@ -28,16 +29,23 @@ _LIVE_STYLE = ".dacore-waiting { line-height: 1.5 }"
 class Slider:
     """A label, the values a parameter can take, and the one to ``start`` at (else the first).
 
+    ``play=True`` adds a Play button, for values that are times or iterations. Otherwise, values
+    that are all text are shown as a row of buttons.
+
     >>> Slider("Observation error (K)", [0.5, 1, 2], start=1).texts
     ['0.5', '1', '2']
     """
 
-    def __init__(self, label: str, values: Iterable[Any], start: Any = None) -> None:
-        self.label, self.values = label, list(values)
+    def __init__(
+        self, label: str, values: Iterable[Any], start: Any = None, *, play: bool = False
+    ) -> None:
+        self.label, self.values, self.play = label, list(values), play
         digits = _digits_to_tell_apart(self.values)
         self.texts = [_text(value, digits) for value in self.values]
         if not isinstance(label, str) or not label.strip():
             raise ValueError(f"label must name the parameter; got {label!r}")
+        if not isinstance(play, bool):
+            raise TypeError(f"play must be True or False; got {play!r}")
         if len(self.texts) < 2 or len(set(self.texts)) < len(self.texts):
             raise ValueError(f"values must be two or more, all different; got {self.texts}")
         if start is not None and _text(start, digits) not in self.texts:
@@ -71,6 +79,9 @@ def explore(
     ``alt`` describes the picture. In a lab, ``needs`` names the exercise that ``draw`` depends
     on; until that works, a short message stands in for the picture.
 
+    A live slider keeps its latest pictures, and shows them again without calling ``draw``. Running
+    any cell discards them.
+
     The first picture calls ``gc.freeze()``, once for the kernel, because Python's search for
     garbage among all the loaded libraries would make a slider stutter. Arrays are still freed as
     usual, but objects that exist by then and refer to each other stay until ``gc.unfreeze()``.
@@ -93,10 +104,14 @@ def explore(
         inspect.signature(draw).bind(**sliders)
     except TypeError as error:
         raise TypeError(f"draw must accept the sliders {list(sliders)}: {error}") from None
-    pictures = _Pictures(draw, sliders)
     mode = os.environ.get(MODE_VARIABLE)
-    if mode == "frames":
-        display({"text/html": _frames(pictures, alt), "text/plain": alt}, raw=True)
+    if mode == "lab":
+        most = 4 if len(sliders) < 4 else 3  # values each, which keeps a page under 3 MB
+        sliders = {name: _thinned(slider, most) for name, slider in sliders.items()}
+    pictures = _Pictures(draw, sliders)
+    if mode in ("frames", "lab"):
+        html = _frames(pictures, alt) if mode == "frames" else _lab_frames(pictures, alt)
+        display({"text/html": html, "text/plain": alt}, raw=True)
     elif mode != "off":
         display(_widget(pictures, alt, needs))
 
@@ -105,7 +120,7 @@ class _Pictures:
     """Draws the figure for any slider positions, on the axes of the first one drawn."""
 
     def __init__(self, draw: Callable[..., Figure], sliders: dict[str, Slider]) -> None:
-        self._draw, self._names = draw, list(sliders)
+        self.draw, self._names = draw, list(sliders)
         self.sliders = list(sliders.values())
         self.start = tuple(slider.index for slider in self.sliders)
         self._fixed: list[tuple[dict[str, Any], list[Any]]] | None = None
@@ -114,7 +129,7 @@ class _Pictures:
     def figure(self, indices: Iterable[int]) -> Figure:
         values = (slider.values[i] for slider, i in zip(self.sliders, indices, strict=True))
         with np.errstate(all="ignore"):  # lessons overflow on purpose
-            figure = self._draw(**dict(zip(self._names, values, strict=True)))
+            figure = self.draw(**dict(zip(self._names, values, strict=True)))
         if not isinstance(figure, Figure):
             raise TypeError(f"draw must return its figure; got {type(figure).__name__}")
         if self._fixed is None:
@@ -154,37 +169,61 @@ def _coloured(ax: Any) -> list[Any]:
     return [artist for artist in [*ax.images, *ax.collections] if artist.get_array() is not None]
 
 
-def _widget(pictures: _Pictures, alt: str, needs: str | None) -> ipywidgets.VBox:
-    controls = [
-        ipywidgets.SelectionSlider(
-            options=slider.texts,
-            index=slider.index,
-            description=slider.label,
-            tooltip=slider.label,
-            style={"description_width": "17em"},
-            layout={"width": "100%", "max_width": "700px"},
+def _is_choice(slider: Slider) -> bool:
+    return not slider.play and all(isinstance(value, str) for value in slider.values)
+
+
+def _with_play(control: ipywidgets.Widget) -> ipywidgets.HBox:
+    """The slider beside its button. live.js works the button, so a closed page stops playing."""
+    button = ipywidgets.Button(description="Play", layout={"width": "5em", "flex": "none"})
+    button.add_class("dacore-play")
+    return ipywidgets.HBox([control, button])
+
+
+def _control(slider: Slider) -> ipywidgets.Widget:
+    shared = {"options": slider.texts, "index": slider.index, "description": slider.label}
+    style, layout = {"description_width": "17em"}, {"width": "100%", "max_width": "700px"}
+    if _is_choice(slider):
+        buttons = ipywidgets.ToggleButtons(
+            **shared, style=style | {"button_width": "auto"}, layout=layout
         )
-        for slider in pictures.sliders
+        buttons.add_class("widget-inline-hbox")  # puts the label where a slider has it
+        return buttons
+    return ipywidgets.SelectionSlider(**shared, tooltip=slider.label, style=style, layout=layout)
+
+
+def _widget(pictures: _Pictures, alt: str, needs: str | None) -> ipywidgets.VBox:
+    controls = [_control(slider) for slider in pictures.sliders]
+    rows = [
+        _with_play(control) if slider.play else control
+        for slider, control in zip(pictures.sliders, controls, strict=True)
     ]
-    picture = ipywidgets.HTML()
-    # names.js gives each handle a name for screen readers. ipywidgets does not run a <script>
-    # in an HTML widget, so the code goes in the onload attribute of a <style>.
-    naming = f'<style onload="{escape(_script("names.js"))}">{_LIVE_STYLE}</style>'
+    picture, kept = ipywidgets.HTML(), KeptPictures(pictures.draw)
+    # ipywidgets does not run a <script> in an HTML widget, so the code goes in the onload
+    # attribute of a <style>.
+    script = escape(_script("play.js") + _script("live.js"))
+
+    def image(indices: tuple[int, ...]) -> str:
+        figure = pictures.figure(indices)
+        return image_tag(render(figure, "live"), figure, alt)
 
     def redraw(change: Any = None) -> None:
+        indices = tuple(control.index for control in controls)
         try:
-            figure = pictures.figure(control.index for control in controls)
-            html = image_tag(render(figure, "live"), figure, alt)
+            html = kept.get(indices, image)
         except Exception as error:
             if change is None and needs is None:
                 raise
             html = f'<p class="dacore-waiting" role="status">{_excuse(error, needs)}</p>'
-        picture.value = html + naming
+        # With the indices, even an unchanged picture is sent, and Play waits for each one.
+        picture.value = (
+            f'{html}<style data-indices="{indices}" onload="{script}">{_LIVE_STYLE}</style>'
+        )
 
     redraw()
     for control in controls:
         control.observe(redraw, names="index")
-    return ipywidgets.VBox([*controls, picture])
+    return ipywidgets.VBox([*rows, picture])
 
 
 def _excuse(error: Exception, needs: str | None) -> str:
@@ -210,18 +249,77 @@ def _frames(pictures: _Pictures, alt: str) -> str:
         None if indices == pictures.start else render(pictures.figure(indices), "frame")
         for indices in itertools.product(*(range(len(slider.values)) for slider in sliders))
     ]
-    controls = "".join(
-        f'<label><span>{escape(slider.label)}</span><input type="range" min="0" '
-        f'max="{len(slider.values) - 1}" value="{slider.index}" autocomplete="off" '
-        f'aria-label="{escape(slider.label)}" data-texts="{escape(json.dumps(slider.texts))}">'
-        f"<output>{escape(slider.texts[slider.index])}</output></label>"
-        for slider in sliders
-    )
+    return _stored_figure(sliders, image, frames)
+
+
+def _lab_frames(pictures: _Pictures, alt: str) -> str:
+    """Frames for each slider in turn, with the others at their starting values."""
+    first = pictures.figure(pictures.start)
+    image = image_tag(render(first, "frame"), first, alt)
+    frames = []
+    for place, slider in enumerate(pictures.sliders):
+        before, after = pictures.start[:place], pictures.start[place + 1 :]
+        frames.append(
+            [
+                None if i == slider.index else render(pictures.figure([*before, i, *after]), "lab")
+                for i in range(len(slider.values))
+            ]
+        )
+    return _stored_figure(pictures.sliders, image, frames, one_at_a_time=True)
+
+
+def _thinned(slider: Slider, most: int) -> Slider:
+    """The slider with evenly spaced values, among them its start. One that plays keeps them all."""
+    if slider.play or _is_choice(slider):
+        most = _MOST_FRAMES
+    last = len(slider.values) - 1
+    if last < most:
+        return slider
+    kept = np.linspace(0, last, most).round().astype(int)
+    if slider.index not in kept:  # it replaces its nearest neighbour, but never an end
+        kept[1 + np.abs(kept[1:-1] - slider.index).argmin()] = slider.index
+    values = [slider.values[i] for i in kept]
+    return Slider(slider.label, values, slider.values[slider.index], play=slider.play)
+
+
+def _stored_figure(
+    sliders: list[Slider], image: str, frames: list[Any], *, one_at_a_time: bool = False
+) -> str:
+    controls = "".join(map(_stored_control, sliders))
+    rule = " data-one-at-a-time" if one_at_a_time else ""
+    if one_at_a_time and len(sliders) > 1:
+        controls += '<p class="dacore-note">Changing one of these resets the others.</p>'
     return (
-        f'<div class="dacore-sliders">{controls}{image}'
+        f'<div class="dacore-sliders"{rule}>{controls}{image}'
         f'<script type="application/json">{json.dumps(frames)}</script>'
-        f"<script>{_script('frames.js')}</script></div>"
+        f"<script>(() => {{\n{_script('play.js')}{_script('frames.js')}}})();</script></div>"
     )
+
+
+def _stored_control(slider: Slider) -> str:
+    label = escape(slider.label)
+    if _is_choice(slider):
+        buttons = "".join(
+            f'<button type="button" aria-pressed="{json.dumps(i == slider.index)}">'
+            f"{escape(text)}</button>"
+            for i, text in enumerate(slider.texts)
+        )
+        return (
+            f'<div class="dacore-choice" role="group" aria-label="{label}">'
+            f"<span>{label}</span><div>{buttons}</div></div>"
+        )
+    row = (
+        f'<label><span>{label}</span><input type="range" min="0" '
+        f'max="{len(slider.values) - 1}" value="{slider.index}" autocomplete="off" '
+        f'aria-label="{label}" data-texts="{escape(json.dumps(slider.texts))}">'
+        f"<output>{escape(slider.texts[slider.index])}</output></label>"
+    )
+    if not slider.play:
+        return row
+    # An <output> is read aloud whenever it changes, which during Play would never stop.
+    row = row.replace("<output>", '<output aria-live="off">')
+    button = f'<button type="button" class="dacore-play" aria-description="{label}">Play</button>'
+    return f'<div class="dacore-playable">{row}{button}</div>'
 
 
 def _script(name: str) -> str:

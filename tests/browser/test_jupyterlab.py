@@ -81,3 +81,42 @@ def test_values_passed_during_a_slow_redraw_are_skipped(server, page):
     (folder / "go").touch()
     expect(page.locator(".dacore-waiting")).to_contain_text("the last value", timeout=60_000)
     assert (folder / "drawn.txt").read_text().split() == ["0", "1", "9"]
+
+
+PLAYING = """from dacore import teaching as tg
+
+def name(step, way):
+    return f"{step} {way}"
+
+def draw(step, way):
+    with open("played.txt", "a") as log:
+        print(name(step, way), file=log)
+    return tg.panels(height=1)[0]
+
+step, way = tg.Slider("Step", range(4), play=True), tg.Slider("Way", ["up", "down"])
+tg.explore(draw, step=step, way=way, alt="Empty axes.")"""
+
+
+def test_play_and_choices_work_by_keyboard_and_no_picture_is_drawn_twice(server, page):
+    folder, address, token = server
+    notebook = nbformat.read(ROOT / "book" / "welcome.ipynb", 4)
+    notebook.cells[1:] = [nbformat.v4.new_code_cell(PLAYING)]
+    nbformat.write(notebook, folder / "play.ipynb")
+    page.goto(f"{address}/lab/workspaces/play/tree/play.ipynb?token={token}")
+    run_all(page, "Data assimilation")
+    slider, readout = page.get_by_role("slider", name="Step"), page.locator(".widget-readout")
+    slider.wait_for()
+    page.wait_for_timeout(1500)  # two frames
+    assert readout.inner_text() == "0"
+    page.get_by_role("button", name="Play", exact=True).press("Enter")
+    for text in "31":  # to the end, and round again
+        page.wait_for_function(f"document.querySelector('.widget-readout').innerText == '{text}'")
+    page.get_by_role("button", name="Pause").press("Space")
+    paused = readout.inner_text()
+    page.wait_for_timeout(1500)
+    assert readout.inner_text() == paused
+    down = page.get_by_role("group", name="Way").get_by_role("button", name="down")
+    down.press("Enter")
+    expect(down).to_have_attribute("aria-pressed", "true", timeout=60_000)
+    drawn = (folder / "played.txt").read_text().splitlines()
+    assert drawn == ["0 up", "1 up", "2 up", "3 up", f"{paused} down"]

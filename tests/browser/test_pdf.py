@@ -16,7 +16,8 @@ SLIDER = """from dacore import teaching as tg
 
 with open("runs.log", "a") as log:
     log.write("run ")
-tg.explore(lambda gain: tg.panels()[0], gain=tg.Slider("Gain", [1, 7], start=7), alt="Axes.")"""
+gain, way = tg.Slider("Gain", [1, 7], start=7, play=True), tg.Slider("Way", ["a", "b"], start="b")
+tg.explore(lambda gain, way: tg.panels()[0], gain=gain, way=way, alt="Axes.")"""
 WIDE = " + ".join(40 * ["x"]) + r" + \mathrm{Z}"
 
 
@@ -73,7 +74,7 @@ def test_title_contents_and_chapters_each_start_a_numbered_page(pdf):
 def test_it_shows_the_default_frame_and_the_solution_but_no_plotting_or_checks(pdf):
     page = pdf.pages[3]
     assert len(page.images) == 1
-    assert text(page) == "1.FirstSliders:Gain=7SolutionInwords.answer=6*7print(answer)424"
+    assert text(page) == "1.FirstSliders:Gain=7;Way=bSolutionInwords.answer=6*7print(answer)424"
 
 
 def test_a_long_equation_is_typeset_whole(pdf):

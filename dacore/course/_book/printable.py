@@ -9,7 +9,8 @@ from urllib.parse import unquote, urldefrag, urljoin
 import yaml
 from bs4 import BeautifulSoup
 
-_SCREEN_ONLY = "script, .headerlink, .dacore-download, .toctree-wrapper"
+_SCREEN_ONLY = "script, .headerlink, .dacore-download, .toctree-wrapper, .dacore-play, .dacore-note"
+_VALUE = "output, [aria-pressed=true]"  # of a slider, or of a row of buttons
 
 
 def printable(source: Path, site: Path) -> str:
@@ -71,9 +72,10 @@ def _unfold(article: Any) -> None:
         fold.summary["class"], fold.summary.name = "solution-title", "p"
         fold.name, fold["class"] = "div", "solution"
     for figure in article.select(".dacore-sliders"):
-        labels = [label.extract() for label in figure.select("label")]
+        controls = [control.extract() for control in figure.select("label, .dacore-choice")]
         values = "; ".join(
-            f"{label.span.get_text()} = {label.output.get_text()}" for label in labels
+            f"{control.span.get_text()} = {control.select_one(_VALUE).get_text()}"
+            for control in controls
         )
         note = f'<p class="values">Sliders: {escape(values)}</p>'
         figure.append(BeautifulSoup(note, "html.parser"))
