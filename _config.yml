@@ -8,7 +8,7 @@ execute:
   # The cache cannot see changes to dacore. The extension below decides what to run again,
   # and runs those notebooks side by side.
   execute_notebooks: force
-  exclude_patterns: ["labs/*/*"]
+  exclude_patterns: ["labs/*/*"]  # never run whole: the extension draws only their figures
   timeout: 300
   stderr_output: warn
 

@@ -11,11 +11,14 @@ import nbclient
 import nbformat
 import pytest
 from axe_playwright_python.base import AXE_SCRIPT
+from playwright.sync_api import expect
 
 from places import PAGES, ROOT, SOLUTIONS
 
 SOURCES = [*PAGES, *(ROOT / "labs" / path.stem / path.name for path in SOLUTIONS)]
 LAPTOP, PHONE = {"width": 1280, "height": 800}, {"width": 390, "height": 800}
+# How many of a lab's figures have no stand-ins. Any other that fails to draw is a fault.
+LEFT_OUT = {"lab0-blue": 3, "lab4-4dvar": 3, "lab5-ensemble": 1, "lab6-data": 2}
 
 
 @pytest.fixture(scope="module")
@@ -98,9 +101,12 @@ SHOWN = """async () => {
 
 def test_each_slider_changes_its_picture_from_the_keyboard(visit):
     page, source, _, faults = visit
-    cells = nbformat.read(source, 4).cells if source in PAGES else []  # labs are not run
+    cells = nbformat.read(source, 4).cells
     figures = page.locator(".dacore-sliders").all()
-    assert len(figures) == sum(c.source.count("tg.explore(") for c in cells if "outputs" in c)
+    left_out = page.locator(".dacore-left-out").count()
+    assert left_out == LEFT_OUT.get(source.stem, 0)
+    calls = sum(c.source.count("tg.explore(") for c in cells if "outputs" in c)
+    assert len(figures) == calls - left_out
     for figure in figures:
         image = figure.locator("img")
         start = image.get_attribute("src")
@@ -114,10 +120,61 @@ def test_each_slider_changes_its_picture_from_the_keyboard(visit):
                 picture, reading = page.evaluate(SHOWN)
                 pictures.add(picture)
                 readings.add(reading)
-            assert len(pictures) == len(readings) == last + 1
+            assert len(readings) == last + 1
+            # A lab's slider may be there to show that its value hardly matters.
+            assert len(pictures) == last + 1 if source in PAGES else len(pictures) > 1
             slider.fill(str(home))
             assert image.get_attribute("src") == start
+        for group in figure.get_by_role("group").all():
+            home, pictures = group.get_by_role("button", pressed=True).inner_text(), set()
+            buttons = group.get_by_role("button").all()
+            for button in buttons:
+                button.press("Enter")
+                assert group.get_by_role("button", pressed=True).inner_text() == button.inner_text()
+                pictures.add(image.get_attribute("src"))
+            assert len(pictures) == len(buttons) or source not in PAGES
+            group.get_by_role("button", name=home, exact=True).press("Space")
+            assert image.get_attribute("src") == start
     assert faults == []
+
+
+def test_a_lab_shows_figures_and_no_other_output(visit):
+    page, source, *_ = visit
+    if source not in PAGES:
+        least = 4 if source.stem.startswith(("lab1", "lab2", "lab3")) else 2
+        assert page.locator("img.dacore-figure").count() >= least
+        outputs = page.locator(".cell_output .output")
+        shown = outputs.filter(has=page.locator(".dacore-figure, .dacore-left-out"))
+        assert outputs.count() == shown.count()
+
+
+def test_play_makes_the_string_vibrate_until_it_is_paused(browser, site):
+    page = browser.new_page()
+    page.goto((site / "labs" / "lab1-string" / "lab1-string.html").as_uri())
+    figure = page.locator(".dacore-sliders").first
+    time, courant = figure.get_by_role("slider").all()
+    start = [time.input_value(), courant.input_value()]
+
+    def stays_still():
+        before = figure.locator("img").get_attribute("src")
+        page.wait_for_timeout(500)  # ten frames
+        return figure.locator("img").get_attribute("src") == before
+
+    figure.scroll_into_view_if_needed()
+    assert stays_still()
+    time.press("End")
+    figure.get_by_role("button", name="Play").press("Enter")
+    expect(time).to_have_value(re.compile(r"^[1-6]\d$"), timeout=60_000)  # round again
+    figure.get_by_role("button", name="Pause").press("Space")
+    assert stays_still()
+    figure.get_by_role("button", name="Play").click()
+    courant.press("End")  # a lab's sliders move one at a time
+    assert time.input_value() == start[0] and stays_still()
+    figure.get_by_role("button", name="Play").click()
+    assert courant.input_value() == start[1]
+    page.locator("h1").last.scroll_into_view_if_needed()
+    expect(figure.get_by_role("button")).to_have_text("Play")
+    page.close()
 
 
 def test_its_notebook_can_be_saved(visit):

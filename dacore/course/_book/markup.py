@@ -25,12 +25,8 @@ def without_outputs(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
 
 
 def prepare_notebook(app: Sphinx, docname: str, source: list[str]) -> None:
-    """Adjust the two kinds of page whose outputs should not be shown as they are."""
-    if not str(app.env.doc2path(docname)).endswith(".ipynb"):
-        return
-    if docname.startswith("labs/"):  # students work there, and a warning would fail the build
-        source[0] = nbformat.writes(without_outputs(nbformat.reads(source[0], 4)))
-    elif docname == _REFERENCE:  # as text, its headings reach the side bar and the search
+    """Turn the reference's outputs into text, whose headings reach the side bar and the search."""
+    if docname == _REFERENCE and str(app.env.doc2path(docname)).endswith(".ipynb"):
         notebook = nbformat.reads(source[0], 4)
         for index, cell in enumerate(notebook.cells):
             for output in cell.get("outputs", [])[:1]:
