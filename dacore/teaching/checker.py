@@ -198,7 +198,7 @@ class Check:
         if abs(value - key) <= tolerance(key):
             return
         named = [text for text, x in (mistakes or {}).items() if abs(value - x) <= tolerance(x)]
-        fault = diagnosis.describe_measurement(value, key, tolerance(key))
+        fault = diagnosis.describe_measurement(value, key, tolerance(key), guess=not named)
         raise CheckFailed(_with_named(named, f"{what} = {value:g} {fault}"))
 
     def between(self, got: Any, low: float, high: float, what: str) -> None:

@@ -60,8 +60,14 @@ def describe(got: Array, expected: Array, rtol: float, atol: float, *, hidden: b
 
 
 @np.errstate(all="ignore")
-def describe_measurement(got: float, key: float, tolerance: float) -> str:
-    """Why one measured number is out of tolerance, without saying what it should be."""
+def describe_measurement(got: float, key: float, tolerance: float, *, guess: bool) -> str:
+    """Why one measured number is out of tolerance, without saying what it should be.
+
+    One number can fit a general slip by chance, so ``guess`` only when no cause is known.
+    """
+    fact = f"is too {'small' if got < key else 'large'}."
+    if not guess:
+        return fact
     guesses = {
         "Its sign is wrong.": -got,
         "Is a quotient upside down?": np.reciprocal(got),
@@ -73,7 +79,7 @@ def describe_measurement(got: float, key: float, tolerance: float) -> str:
     slips = [text for text, value in guesses.items() if key and abs(value - key) <= tolerance]
     if not slips and abs(got - key) <= 3 * tolerance:
         slips = ["It is near, but outside the stated tolerance."]
-    return " ".join([f"is too {'small' if got < key else 'large'}.", *slips])
+    return " ".join([fact, *slips])
 
 
 def _first(mask: Mask) -> tuple[int, ...]:
@@ -160,7 +166,8 @@ def _value_slips(got: Array, expected: Array, fits: _Fits) -> Iterator[str]:
         yield "It is the reciprocal of the right value: is a quotient upside down?"
     elif _is_square(got) and fits(got @ expected, np.eye(len(got))):
         yield "It is the inverse of the right matrix."
-    if np.array_equal(got, np.trunc(got)) and (np.abs(got - expected) < 1).all() and got.any():
+    whole = got.ndim > 0 and got.any() and np.array_equal(got, np.trunc(got))
+    if whole and (np.abs(got - expected) < 1).all():
         yield "It holds whole numbers: an array of integers drops the fractions put into it."
     yield from _constant_slips(got, expected, fits)
 

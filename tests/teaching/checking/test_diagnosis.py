@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dacore.teaching._checking.diagnosis import describe
+from dacore.teaching.checker import Check, CheckFailed
 
 SLIPS = {
     "The sign is wrong": lambda A: -A,
@@ -55,3 +56,13 @@ def test_an_unrelated_result_is_given_no_cause(seed):
 )
 def test_the_true_cause_is_described(got, right, words):
     assert words in describe(np.array(got, float), np.array(right, float), 1e-8, 0, hidden=False)
+
+
+def test_one_whole_number_is_not_blamed_on_an_array_of_integers():
+    assert describe(np.array(3.0), np.array(2.25), 1e-8, 0, hidden=False) == "is 3, not 2.25."
+
+
+def test_a_named_mistake_is_not_followed_by_a_chance_guess():
+    with pytest.raises(CheckFailed) as failure, Check("Exercise 1") as check:
+        check.measured(0.8, 0.9, "place", atol=0.01, mistakes={"add the 0.1.": 0.8})
+    assert "add the 0.1." in str(failure.value) and "square" not in str(failure.value)
