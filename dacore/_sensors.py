@@ -14,7 +14,9 @@ Result = TypeVar("Result")
 
 
 def with_sensors(result: Result, system: System) -> Result:
-    """Note the periods and, for a matrix, the component that each row of H reads (else -1)."""
+    """Note labels, periods and, for a matrix, the component that each row of H reads (else -1)."""
+    labels = {"y": system.observation_labels.known, "truth": system.state_labels.known}
+    object.__setattr__(result, "_labels", labels)
     object.__setattr__(result, "_period", system.period)
     if isinstance(system.H, MatrixOperator):
         object.__setattr__(result, "_reads", _read_directly(system.H))

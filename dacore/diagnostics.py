@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dacore._core.arrays import Array, as_count, as_floats
+from dacore._core.labels import Labels
 from dacore.estimate import Estimate
 
 
@@ -22,12 +23,15 @@ def rmse(estimate: ArrayLike, truth: ArrayLike, axis: int | None = None) -> Arra
     """The root-mean-square difference between two arrays of the same shape.
 
     The mean is over everything, or along ``axis``: for trajectories, ``axis=1`` gives one value
-    for each time. Compare only components that share a unit.
+    for each time. Compare only components that share a unit. The columns of two pandas tables
+    are matched by label.
 
     >>> rmse([[1, 7], [0, 0]], [[0, 0], [0, 0]], axis=1)
     array([5., 0.])
     """
-    first, second = as_floats("estimate", estimate), as_floats("truth", truth)
+    labels = Labels()
+    first = as_floats("estimate", labels.learn("estimate", estimate, -1))
+    second = as_floats("truth", labels.match("truth", truth, -1))
     if first.shape != second.shape:
         raise ValueError(
             f"estimate and truth must have the same shape; got {first.shape} and {second.shape}"

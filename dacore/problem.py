@@ -55,7 +55,8 @@ class Problem:
     ``steps + 1``. Arrays are copied, and a problem never changes: see `replace`.
 
     pandas arguments, and ``y``, are matched by label. The state takes the order of ``xb``, and
-    the observations that of ``H``'s rows. Printing a problem gives a summary of it.
+    the observations that of ``H``'s rows. A method warns if the dates of ``y`` go back, or
+    are uneven while ``M`` and ``Q`` are constant. Printing a problem gives a summary of it.
 
     Examples
     --------

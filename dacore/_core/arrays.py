@@ -141,6 +141,10 @@ def as_observations(y: Any, p: int) -> Array:
     """Return ``y`` with one row per time and ``p`` columns; NaN marks what was not observed."""
     if y is None:
         raise TypeError("y must be an array of observations; got None")
+    if hasattr(y, "select_dtypes"):  # a pandas table
+        dated = [column for column, dtype in y.dtypes.items() if dtype.kind == "M"]
+        if dated:
+            raise TypeError(f"y must hold only readings; got dates. Pass y.set_index({dated[0]!r})")
     given = as_floats("y", y)
     rows = given
     if given.ndim < 2:

@@ -1,7 +1,13 @@
-"""Match pandas arguments by their labels, and not by their order."""
+"""The labels of pandas arguments: match components by them, and check the dates of y's rows."""
 
+import warnings
 from collections.abc import Iterable
 from typing import Any
+
+import numpy as np
+
+NO_DATES = np.empty(0, "datetime64[us]")
+_UNEVEN = 1.5  # the longest interval over the shortest: months and summer time stay below this
 
 
 def is_labelled(value: Any) -> bool:
@@ -58,8 +64,8 @@ class Labels:
         for other in self.known + self.doubtful:
             if labels not in self.known and _clash(labels, other):
                 raise ValueError(
-                    f"{name} must have its labels in the order {_brief(other)}, as elsewhere in "
-                    f"the problem, because they cannot be matched safely; got {_brief(labels)}. "
+                    f"{name} must have its labels in the order {_brief(other)}, as they are "
+                    f"elsewhere, because they cannot be matched safely; got {_brief(labels)}. "
                     "Reorder it, or pass its .to_numpy() to have it taken by position"
                 )
 
@@ -84,3 +90,40 @@ def with_labels(values: Any, labels: list) -> Any:
     import pandas  # there are labels, so the user has loaded it already
 
     return pandas.Series(values, index=labels)
+
+
+def dates_of(y: Any, rows: int) -> np.ndarray:
+    """The date of each row of a pandas ``y``, in UTC if it has a zone; or none."""
+    index: Any = getattr(y, "index", None)
+    if hasattr(index, "to_timestamp"):  # periods
+        index = index.to_timestamp()
+    if not hasattr(index, "tz") or len(index) != rows:
+        return NO_DATES
+    return (index if index.tz is None else index.tz_convert(None)).to_numpy()
+
+
+def warn_unless_steps(dates: np.ndarray, zone: Any, *, must_be_even: bool) -> None:
+    """Methods take one model step for each row, so warn of dates that go back or leave a hole."""
+    if len(dates) < 2:
+        return
+    import pandas  # there are dates, so the user has loaded it already
+
+    written = pandas.DatetimeIndex(dates, tz="UTC").tz_convert(zone)
+    intervals = np.diff(dates) / np.timedelta64(1, "s")
+    if intervals.min() < 0 or (must_be_even and intervals.min() == 0):
+        i, advice = intervals.argmin(), "Sort the rows by time, and give each time once"
+    elif must_be_even and intervals.max() > _UNEVEN * intervals.min():
+        days = written.tz_localize(None).to_numpy().astype("datetime64[D]")
+        if (np.busday_count(days[:-1], days[1:]) == 1).all():
+            return  # working days
+        i = intervals.argmax()
+        advice = "Put a row of NaN at each missing time, as asfreq and datasets.read_series do"
+    else:
+        return
+    earlier, later = written[i : i + 2]
+    warnings.warn(
+        f"each row of y is taken to be one model step after the last, but {later} follows "
+        f"{earlier}. {advice}. If that is one step, pass y.to_numpy()",
+        RuntimeWarning,
+        stacklevel=3,
+    )

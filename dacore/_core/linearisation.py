@@ -9,6 +9,7 @@ import numpy as np
 from dacore._core.arrays import Array, short_way
 
 MOST_COMPONENTS = 1000  # for which 2n calls at every step of every iteration are bearable
+FEWEST_DIGITS = 6  # in a value, for its differences to give a derivative to three
 _Each: TypeAlias = Callable[[Array], Array]  # the function's value for each row
 
 

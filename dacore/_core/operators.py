@@ -1,5 +1,6 @@
 """M and H behind one interface, whichever form they were given in."""
 
+import warnings
 from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ from dacore._core import trust
 from dacore._core.arrays import Array, Matrix, all_finite, as_finite, as_result, short_way
 from dacore._core.linearisation import (
     DOUBLE,
+    FEWEST_DIGITS,
     MOST_COMPONENTS,
     SINGLE,
     Differences,
@@ -155,6 +157,13 @@ class FunctionOperator:
             if x is self._xb:
                 raise
             return np.full((*x.shape[:-1], self.size), np.inf)
+        except IndexError as error:
+            if self.varies:
+                error.add_note(
+                    f"{self.name} was called with k = {self.first_step + k}. Does its input reach "
+                    "that far? k counts from the start of the whole run, also with after="
+                )
+            raise
         except TypeError as error:
             if error.__traceback__ and error.__traceback__.tb_next:  # raised inside the function
                 raise
@@ -177,16 +186,21 @@ class FunctionOperator:
         return self._on_rows(self.name, partial(self._call, k=k), states)
 
     @cached_property
+    @np.errstate(all="ignore")
+    def _digits(self) -> int:
+        return trust.digits_kept(partial(self.each, k=self._first_used), self._xb, self._scales)
+
+    @cached_property
     def _precision(self) -> Precision:
-        example = self._call(self._xb, self._first_used)
-        return SINGLE if getattr(example, "dtype", None) == np.float32 else DOUBLE
+        is_single = getattr(self._call(self._xb, self._first_used), "dtype", None) == np.float32
+        return SINGLE if is_single or self._digits < trust.ALL_DIGITS else DOUBLE
 
     def is_repeatable(self, k: int = 0) -> bool:
         """Does the same state give the same value, call after call?"""
         first, *again = (self(self._xb, k) for _ in range(3))
         return not trust.differ(first, np.array(again), DOUBLE.round_off)
 
-    def _each_repeatably(self, states: Array, k: int) -> Array:
+    def each_repeatably(self, states: Array, k: int) -> Array:
         """As `each`, with the first row asked for again at the end: a clock may matter only now."""
         values = self.each(states, k)
         if not self.vectorized:
@@ -232,6 +246,14 @@ class FunctionOperator:
             )
         if not self.is_repeatable(self._first_used):
             raise trust.not_a_function(self.name)
+        if self._digits < FEWEST_DIGITS:
+            warnings.warn(
+                f"{self.name} seems to round its result to {self._digits} digit(s), too few to "
+                "find its derivatives by differences. Have it keep more, or use the unscented or "
+                "an ensemble filter, which need no derivatives",
+                RuntimeWarning,
+                stacklevel=2,
+            )
         at_the_start = partial(self.each, k=-self.first_step)
         return Differences(at_the_start, self._xb, self._scales, self._precision, self.period)
 
@@ -239,7 +261,7 @@ class FunctionOperator:
         """The matrix of derivatives at ``x``: from the tangent, or failing that by differences."""
         if self._has("tangent", x, k):
             return self._own_tangent(x, k, np.eye(len(x))).T
-        return self._differences(partial(self._each_repeatably, k=k), x)
+        return self._differences(partial(self.each_repeatably, k=k), x)
 
     def _tangent(self, x: Array, k: int, dx: Array) -> Array:
         if self._has("tangent", x, k):

@@ -9,7 +9,7 @@ import numpy as np
 from dacore._core import trust
 from dacore._core.arrays import Array, as_finite, as_floats, as_observations, as_vector, short_way
 from dacore._core.covariances import Covariance, FactoredCovariance, SquareRoot
-from dacore._core.labels import Labels, is_labelled
+from dacore._core.labels import NO_DATES, Labels, dates_of, is_labelled, warn_unless_steps
 from dacore._core.operators import FunctionOperator, MatrixOperator, Operator, as_operator
 
 # The axes of each argument that run over the components of the state.
@@ -32,6 +32,9 @@ class System:
         self.Q = None if given["Q"] is None else Covariance("Q", given["Q"], n, why, stack=True)
         self._forcing = None if given["forcing"] is None else _as_forcing(given["forcing"], n)
         std = self.B.typical_errors()
+        known = (std == 0) & (self.xb != 0)
+        if known.any() and self.Q is not None and self.Q.entries != 0:
+            std = np.where(known, self.Q.typical_errors(), std)  # a better scale than xb itself
         self.M: Operator = as_operator("M", given["M"], self.xb, std, n)
         self.H: Operator = as_operator("H", given["H"], self.xb, std, None)
         p = self.H.size
@@ -116,6 +119,16 @@ class System:
             if not (called_once_a_step or operator.is_repeatable()):
                 trust.require_no_clock(operator.name, partial(operator, self.xb, 0))
 
+    @np.errstate(all="ignore")
+    def warn_if_model_wraps(self) -> None:
+        """Try M round a whole turn of the first component that H reads as an angle."""
+        if self.period is None or isinstance(self.M, MatrixOperator):
+            return
+        angle = int(np.isfinite(self.period).argmax())
+        picks = self.H.picks() if isinstance(self.H, MatrixOperator) else None
+        if picks:
+            trust.warn_if_it_wraps(partial(self.M, k=0), self.xb, picks[angle], self.period[angle])
+
     def by_state_labels(self, name: str, value: Any) -> Any:
         """States, one in each row, with any pandas labels put in the order of ``xb``'s."""
         return self.state_labels.match(name, value, -1)
@@ -148,9 +161,15 @@ class System:
                     f"{steps} step(s) and {steps + 1} row(s) of y; got {entries}"
                 )
 
-    def rows(self, y: Any) -> Array:
+    def rows(self, y: Any, earlier_dates: np.ndarray = NO_DATES) -> Array:
         """Check ``y`` against H, and return it as ``(times, p)`` in the order of H's values."""
-        return as_observations(self.observation_labels.match("y", y, -1), self.H.size)
+        rows = as_observations(self.observation_labels.match("y", y, -1), self.H.size)
+        dates = dates_of(y, len(rows))
+        if len(dates):
+            steps_differ = self.M.varies or (self.Q is not None and self.Q.entries is not None)
+            dates, zone = np.append(earlier_dates, dates), getattr(y.index, "tz", None)
+            warn_unless_steps(dates, zone, must_be_even=not steps_differ)
+        return rows
 
     def observations(self, y: Any) -> Array:
         """Check ``y`` against this problem, and return it as ``(steps + 1, p)``."""

@@ -4,6 +4,7 @@ import dataclasses
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import TypeVar
 
 from dacore.datasets import _files
@@ -119,6 +120,7 @@ def _table(rows: Iterable[Row], separator: str, *, is_trial: bool = False) -> Ta
             comments.append((line, [first, *cells[1:]] if keep_first else cells[1:]))
         else:
             plain_rows.append((line, [_unwrap(cell) for cell in cells]))
+    _repeat_dates(plain_rows)
     keys = Counter(filter(None, (_key(cells) for _, cells in _to_judge(plain_rows))))
     if not keys:
         return None
@@ -151,6 +153,13 @@ def _table(rows: Iterable[Row], separator: str, *, is_trial: bool = False) -> Ta
         strays=strays,
         separator=separator,
     )
+
+
+def _repeat_dates(rows: list[Row]) -> None:
+    """Fill in a date that is written only beside the first time of its day."""
+    for (_, above), (_, cells) in pairwise(rows):
+        if not cells[0] and is_clock(cells[1]) and is_date(above[0]):
+            cells[0] = above[0]
 
 
 def _unwrap(cell: str) -> str:
@@ -205,13 +214,13 @@ def _headers(above: list[Row], body: list[Row], key: int, separator: str) -> lis
     for _, cells in above[-_MOST_HEADER_ROWS:]:
         if _is_mistyped(cells, key) or any(map(is_date, cells)):
             continue
+        if len(cells) == width - 1 and key == 1 and is_time_name(cells[0]):
+            cells = ["", *cells]  # R writes no name over its row numbers
         if separator == SPACES:
             if len(cells) == width - 1 and any(map(is_clock, first[key + 1 : key + 2])):
                 cells = [*cells[: key + 1], "", *cells[key + 1 :]]  # one name for date and time
             if len(cells) != width:
                 continue
-        if len(cells) == width - 1 and key == 1 and is_time_name(cells[0]):
-            cells = ["", *cells]  # R writes no name over its row numbers
         if _filled_width(cells) > key + 1 or (key and _filled_width(cells) > key):
             headers.append(cells)
     return headers

@@ -22,7 +22,8 @@ _LINES_TO_JUDGE = 1000
 def decode(data: bytes) -> str:
     r"""The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with ``\n`` ending each line.
 
-    Other code pages cannot be told from Windows-1252, so only their ASCII is sure to be right.
+    The Japanese and Chinese code pages are known by their dates. Others cannot be told from
+    Windows-1252, so only their ASCII is sure to be right.
 
     >>> decode("Höhe\r\n".encode("utf-16")), decode("Höhe\r\n".encode("cp1252"))
     ('Höhe\n', 'Höhe\n')
@@ -46,6 +47,9 @@ def _encoding(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
+        for encoding in ("cp932", "gb18030"):  # known by the sign for a year, in a date
+            if re.search(rb"\d{4}" + re.escape("年".encode(encoding)) + rb"\d", data):
+                return encoding
         return "utf-8" if data.startswith(codecs.BOM_UTF8) else "cp1252"
     return "utf-8"
 

@@ -144,9 +144,11 @@ class _UnscentedCycle(Cycle):
         return mean, root
 
     def forecast(self, state: Gaussian, k: int) -> Gaussian:
-        if isinstance(self.system.M, MatrixOperator):
+        M = self.system.M
+        if isinstance(M, MatrixOperator):
             return super().forecast(state, k)
-        mean, root = self._transform(lambda points: self.system.M.each(points, k), state)
+        each = M.each_repeatably if M.varies else M.each  # its noise may start only at this k
+        mean, root = self._transform(lambda points: each(points, k), state)
         Lf = triangular(np.hstack([root, self.model_error_root(k)]))
         return Gaussian(mean + self.system.forcing(k), L=Lf)
 
@@ -157,8 +159,8 @@ class _UnscentedCycle(Cycle):
         n, seen = len(state.x), self.observations.present[k]
 
         def stacked(points: Array) -> Array:  # H need not be defined where nothing was observed
-            values = np.where(seen, self.system.H.each(points, k), 0)
-            return np.hstack([points, self.observations.unwrapped(values, centre=values[0])])
+            values = self.observations.predictions(points, k, about_first=True)
+            return np.hstack([points, np.where(seen, values, 0)])
 
         mean, root = self._transform(stacked, state)
         if not all_finite(root):

@@ -30,6 +30,7 @@ __all__ = ["Fit", "adaptive_kalman_filter", "maximum_likelihood"]
 _SEARCH_RANGE = np.log(1e30)  # of a parameter, either side of its start
 _TOLERANCE = 1e-4  # of a parameter, and of the likelihood
 _FACTOR_RANGE = np.log(1e6)  # of the adaptive factor, either side of 1
+_MOST_REJECTED = 0.1  # of the observations, by a gate, in a fit that can be believed
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -82,7 +83,8 @@ def maximum_likelihood(
     method
         The filter that gives the likelihood, called as ``method(problem, y)``. By default it is
         `kalman_filter`, or if the problem is not linear `extended_kalman_filter`, whose
-        likelihood is approximate. Fix the seed of one that draws random numbers.
+        likelihood is approximate. Fix the seed of one that draws random numbers. Give it no
+        ``gate``: what that leaves out is not scored, so trials would be judged on different data.
 
     Examples
     --------
@@ -126,7 +128,12 @@ def maximum_likelihood(
             options=limits | {"initial_simplex": np.vstack([origin, steps])},
         )
     best, fault = unknowns.at(search.x), ""
-    if not search.success:
+    if method is not None and (share := _share_rejected(method(build(**best), y))) > _MOST_REJECTED:
+        fault = (
+            f"the gate rejects {share:.0%} of the observations, and the search has gained by "
+            "leaving them out. Set the true outliers to NaN, and fit with no gate"
+        )
+    elif not search.success:
         fault = f"it was still searching after max_iterations={max_iterations}"
     elif flat := [
         f"{name}={best[name]:.3g}"
@@ -146,6 +153,13 @@ def maximum_likelihood(
         log_likelihood=-float(search.fun),
         converged=not fault,
     )
+
+
+def _share_rejected(estimate: Estimate) -> float:
+    if getattr(estimate, "rejected", None) is None or not estimate.rejected.any():
+        return 0.0
+    rejected = estimate.rejected.sum()
+    return rejected / (rejected + np.isfinite(estimate.innovation).sum())
 
 
 def _require_a_score(build: Any, y: ObservationsLike, unknowns: Unknowns, method: Any) -> None:

@@ -12,6 +12,16 @@ from dacore.datasets import read_series
 
 # name: (text, arguments, first time, step, values)
 STYLES = {
+    "R's write.table": (
+        '"date" "level"\n"1" 2021-03-01 4.5\n"2" 2021-03-02 4.75\n"3" 2021-03-03 5\n',
+        {"column": "level"},
+        *("2021-03-01", "D", [4.5, 4.75, 5]),
+    ),
+    "field book with each date written once": (
+        "date,time,level\n2021-03-01,06:00,1\n,18:00,2\n2021-03-02,06:00,3\n,18:00,4\n",
+        {},
+        *("2021-03-01 06:00", "12h", [1, 2, 3, 4]),
+    ),
     "monthly gas record": (
         "# Made-up monthly means, 1999 to 2000\n#\n# Missing months are -99.99\n"
         "year,month,decimal date,average,deseasonalized,ndays\n"
@@ -168,3 +178,11 @@ def test_a_table_in_a_public_style(style):
     assert list(series.index) == list(pd.date_range(start, periods=len(values), freq=step))
     assert [expected in str(w.message) for w in caught if expected] == [True] * len(caught)
     assert bool(caught) == bool(expected)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp932", "gb18030"])
+def test_japanese_and_chinese_dates(tmp_path, encoding):
+    path = tmp_path / "level.csv"
+    path.write_text("日付,水位\n2021年3月1日,4.5\n2021年3月2日,5\n", encoding=encoding)
+    level = read_series(path, column="水位")
+    assert level.to_dict() == {pd.Timestamp("2021-03-01"): 4.5, pd.Timestamp("2021-03-02"): 5}

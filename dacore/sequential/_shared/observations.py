@@ -10,6 +10,8 @@ from dacore._core.system import System
 from dacore._core.whitening import ObservationErrors, observation_errors
 from dacore.sequential._shared.digits import ROUND_OFF
 
+_NUDGE = 1e-3  # of the way from one member to another
+
 
 class Observations:
     """The checked rows of ``y``, and which of their values the ``gate`` has ``rejected``."""
@@ -64,10 +66,20 @@ class Observations:
             centre = np.angle(direction) / (2 * np.pi) * length
         return predictions - np.round((predictions - centre) / period) * length
 
-    def predictions(self, states: Array, k: int) -> Array:
-        """H of each row, fit to be averaged. A matrix never wraps, however wide the spread."""
-        values = self.system.H.each(states, k)
-        return self.unwrapped(values) if callable(self.system.H.value) else values
+    def predictions(self, states: Array, k: int, *, about_first: bool = False) -> Array:
+        """H of each row, fit to be averaged: where H has wrapped an angle, that is undone."""
+        H, period = self.system.H, self.system.period
+        values = H.each(states, k)
+        if period is None or not callable(H.value):  # a matrix never wraps
+            return values
+        unwrapped = self.unwrapped(values, centre=values[0] if about_first else None)
+        # With a vague B, rows are truly whole turns apart. The slope of H tells how many, and
+        # is believed if it foretells every row to within a tenth of a turn.
+        nearby = H.each(states[0] + _NUDGE * (states - states[0]), k)
+        foretold = unwrapped[0] + self.system.difference(nearby, values[0]) / _NUDGE
+        miss = self.system.difference(foretold, unwrapped)
+        is_believed = np.isfinite(period) & (np.abs(miss) < period / 10).all(axis=0)
+        return np.where(is_believed, self.unwrapped(unwrapped, centre=foretold), unwrapped)
 
     def R(self, k: int, seen: Mask) -> Array:
         """The matrix R, for the values of row k that are ``seen``. It must not be written to."""

@@ -7,8 +7,11 @@ sees a problem whose time 0 is its own first row. The step into that row is step
 import copy
 from typing import Any
 
+import numpy as np
+
 from dacore._core.forms import ObservationsLike
-from dacore._core.system import system_of
+from dacore._core.labels import NO_DATES, Labels, dates_of
+from dacore._core.system import System, system_of
 from dacore._sensors import with_sensors
 from dacore.estimate import Estimate
 from dacore.problem import Problem
@@ -31,12 +34,18 @@ class Piece:
     ) -> None:
         whole = system_of(problem)
         self.carried = {} if after is None else _ending_of(after, family, problem)
-        self.y = whole.rows(y)
+        earlier_dates = self.carried.get("dates", NO_DATES)
+        self.y = whole.rows(y, earlier_dates)
         earlier = self.carried.get("rows", 0)
         self.system, marks = piece_of(problem, earlier, len(self.y), self.carried.get("stacks", {}))
         self.observations = Observations(self.system, self.y, gate)
         self._ending = {"family": family, "rows": earlier + len(self.y), "stacks": marks}
         self._ending["labels"] = whole.state_labels.known
+        self._ending["columns"] = _columns_of(y, whole, self.carried.get("columns", []))
+        dates = dates_of(y, len(self.y))
+        self._ending["dates"] = np.append(earlier_dates, dates)[-2:] if len(dates) else NO_DATES
+        if after is None and len(self.y) > 1:
+            whole.warn_if_model_wraps()
 
     def has_step_into(self, k: int) -> bool:
         """Does a forecast come before row k? Only a fresh run's row 0 has none."""
@@ -56,6 +65,14 @@ class Piece:
         self._ending |= state
         object.__setattr__(estimate, "_ending", self._ending)
         return with_sensors(estimate, self.system)
+
+
+def _columns_of(y: Any, system: System, earlier: list[list]) -> list[list]:
+    """The labels of y's columns. Those that the problem cannot place must keep their order."""
+    labels = Labels(system.observation_labels.known, doubtful=earlier)
+    if system.H.size > 1:
+        labels.learn("y", y, -1)
+    return labels.known or earlier
 
 
 def _ending_of(after: Any, family: str, problem: Problem) -> dict[str, Any]:

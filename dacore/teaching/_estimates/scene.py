@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from dacore._core.arrays import Array, as_floats, short_way
+from dacore._core.labels import Labels
 from dacore.estimate import Analysis, Estimate
 from dacore.teaching._estimates.matching import observed_components
 
@@ -31,6 +32,9 @@ class Scene:
 def scene_of(result: Any, y: Any, truth: Any) -> Scene:
     mean, variance = _moments(result)
     times, n = mean.shape
+    labels = getattr(result, "_labels", {})
+    y = Labels(labels.get("y", [])).match("y", y, -1)
+    truth = Labels(labels.get("truth", [])).match("truth", truth, -1)
     rejected = getattr(result, "rejected", None)
     by_column = getattr(result, "innovation", None) if rejected is None else rejected
     p = None if by_column is None else by_column.shape[-1]
