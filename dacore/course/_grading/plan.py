@@ -71,6 +71,8 @@ def _download(
     # The instructor's own files may lie among the students'.
     own = {path.name for path in (options.roster, options.late) if path}
     kept = [one for one in download.submissions if not {e.name for e in one.entries} <= own]
+    if settings.roster:  # which says whether a name is a person's
+        kept = [replace(one, is_alone=False) for one in kept]
     return replace(download, submissions=kept)
 
 

@@ -13,6 +13,8 @@ _LONGEST_NAME = 150  # bytes
 _ALIKE = 0.6  # the share of its letters that a changed name keeps
 # What people call a file or a folder when they do not put a name on it.
 _COMMON = (
+    "c[oó]pi[ae] d[ei]|kopie v[ao]n|sans titre|sin t[ií]tulo|unbenannt|data[ _-]?assimilation|"
+    "abgabe|aufgabe|blatt|devoir|ejercicios?|exercices?|l[oö]sung|pr[aá]ctica|tarea|tp|[uü]bung|"
     "all|answers?|archive|assignments?|attempt|backup|book|checkpoint|class|completed?|copie|copy|"
     "corrected|course|desktop|documents|done|downloads?|draft|exercises?|export|files?|final|"
     "finished|first|fixed|homework|hw|inbox|ipynb|kopie|labs?|late|latest|my|new|notebooks?|of|old|"

@@ -187,6 +187,7 @@ def _gradescope(entries: Sequence[Entry]) -> Iterator[tuple[Entry, Origin]]:
     for entry in entries:
         if entry.parts[-1] == _METADATA and not any(map(_GRADESCOPE.match, entry.parts)):
             details |= _yaml(entry)
+    firsts: dict[str, str] = {}  # for each key, the first folder that has it
     for entry, match in _matches(entries, _GRADESCOPE).items():
         try:
             submission = details[match.string]
@@ -201,8 +202,10 @@ def _gradescope(entries: Sequence[Entry]) -> Iterator[tuple[Entry, Origin]]:
         if members:
             ids = " & ".join(email or number or name for email, number, name in members)
             name = " & ".join(name for _, _, name in members)
-            identity = Identity(name, [f"gradescope:{ids}"], "gradescope", members=members)
             doubt = ""
+            if firsts.setdefault(ids, match.string) != match.string and ids == name:
+                ids, doubt = match.string, f"{_METADATA} has this name twice, and no address."
+            identity = Identity(name, [f"gradescope:{ids}"], "gradescope", members=members)
         yield entry, Origin(identity, time=time, order=int(match["number"]), doubt=doubt)
 
 

@@ -40,8 +40,9 @@ class Submission:
     """``former`` holds the keys that these files have when no platform or pattern is read.
 
     ``doubt`` says why it is unclear whose work this is. ``is_guess`` is set when the name is only
-    that of a folder which the next student's work may come in too. A ``fingerprint``
-    is the key of these very files. ``strays`` are what they would be without `--student`.
+    that of a folder which the next student's work may come in too. ``is_alone`` is set for a plain
+    name with no classmates beside it to show that it is a person's. A ``fingerprint`` is the key
+    of these very files. ``strays`` are what they would be without `--student`.
     """
 
     identity: Identity
@@ -49,6 +50,7 @@ class Submission:
     former: list[str] = field(default_factory=list)
     doubt: str = ""
     is_guess: bool = False
+    is_alone: bool = False
     fingerprint: str = ""
     strays: list["Submission"] = field(default_factory=list)
 
@@ -87,6 +89,9 @@ def find_submissions(
     if fitting:
         for submission in by_name:
             submission.doubt = f"`{submission.entries[0].name}` does not fit the pattern. {_WHOSE}"
+    with_work = [one for one in by_name if any(entry.could_be_work for entry in one.entries)]
+    if len(with_work) == 1:
+        with_work[0].is_alone = not with_work[0].deliveries[0].origin.time  # as the exchange has
     submissions = _joined([*submissions, *by_name])
     if not submissions:
         raise CourseError(f"{source} holds no submissions")
@@ -183,7 +188,11 @@ def _by_name(entries: Sequence[Entry], layout: Layout, labs: Sequence[str]) -> l
         origin = Origin(identity, time=exchange_time(files, labs[0]))
         deliveries = [delivered(origin, dict.fromkeys(files, ""))]
         is_guess = layout.is_guess or (is_vague and is_folder)
-        submissions.append(Submission(identity, deliveries, former, doubt, is_guess, fingerprint))
+        submissions.append(
+            Submission(
+                identity, deliveries, former, doubt, is_guess=is_guess, fingerprint=fingerprint
+            )
+        )
     return submissions
 
 

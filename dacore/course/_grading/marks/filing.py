@@ -19,8 +19,9 @@ from dacore.course._labs.notebooks.marked import Rebuilt
 from dacore.course._labs.notebooks.reading import Unreadable, read_cells
 
 _GUESSED = (
-    "this came in a folder with the same name as before, and nothing else says whose it is. "
-    "To say so, grade it again with --student NAME."
+    "this came under the same name as earlier work, and nothing else says whose it is. If it is "
+    "someone else's, grade it again with --student NAME, and give this row its own version back "
+    "with --use."
 )
 
 
@@ -78,8 +79,10 @@ class Filing:
         filed, known = Filed(record), len(record.attempts)
         for delivery, choice in zip(submission.deliveries, choices, strict=True):
             doubt = submission.doubt or choice.doubt
-            doubt = doubt or (_GUESSED if submission.is_guess and known else "")
-            self._add(filed, choice, _attempt(delivery, choice, download, doubt))
+            if not doubt and known and _may_be_a_namesakes(record, submission):
+                doubt = _GUESSED
+            attempt = _attempt(delivery, choice, download, doubt)
+            self._add(filed, choice, replace(attempt, is_alone=submission.is_alone))
         _rename(record, identity, is_current=len(record.attempts) > known)
         self._index(record)
         self._claimed.add(record.student)
@@ -183,6 +186,12 @@ def _attempt(delivery: Delivery, choice: Choice, download: str, doubt: str) -> A
         notes=choice.notes,
         doubt=doubt,
     )
+
+
+def _may_be_a_namesakes(record: Record, submission: Submission) -> bool:
+    """`tuesday` or `kalman.ipynb` could be anyone's: no list of words holds all such names."""
+    was_alone = all(attempt.is_alone for attempt in record.attempts)
+    return submission.is_guess or (submission.is_alone and was_alone)
 
 
 def _same_attempt(record: Record, new: Attempt) -> Attempt | None:

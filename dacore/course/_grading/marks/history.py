@@ -88,7 +88,7 @@ def notes(record: Record) -> Iterator[str]:
     if record.returned and record.returned != version.number:
         yield f"A newer download holds version {record.returned} again. It does not count."
     for name in record.former_names:
-        yield f"This student's work has also come under the name {name}."
+        yield f"This student's work has come as {name}, and as {record.identity.name}."
 
 
 def file_notes(record: Record) -> Iterator[str]:
@@ -128,7 +128,10 @@ def _rivals(record: Record, attempt: Attempt, version: Version) -> Iterator[str]
         if _is_earlier(record, other, version) and other.answered <= version.answered:
             continue
         if _may_be_anothers(record, version, other):
-            yield f"{both} may be from different people. The first counts for now."
+            yield (
+                f"{both} may be from different people. The first counts for now. If so, say how "
+                "to read the names, as in --pattern '*/{name}'."
+            )
         elif other.answered == version.answered:
             yield f"{both} are equally complete. The first counts for now."
         elif (other.score or 0) > (version.score or 0) or _is_earlier(record, version, other):

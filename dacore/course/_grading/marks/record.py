@@ -51,7 +51,8 @@ class Version:
 class Attempt:
     """One handing-in. ``versions`` start with the likeliest, and ``saved`` is its files' date.
 
-    One that ``is_inherited`` comes from a folder of format 1, which kept no history.
+    One that ``is_inherited`` comes from a folder of format 1, which kept no history. One that
+    ``is_alone`` had only a plain name, and no other such name came with it.
     """
 
     versions: list[int]
@@ -64,6 +65,7 @@ class Attempt:
     notes: list[str] = field(default_factory=list)
     doubt: str = ""
     is_inherited: bool = False
+    is_alone: bool = False
 
 
 @dataclass(frozen=True)

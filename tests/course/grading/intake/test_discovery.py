@@ -198,6 +198,13 @@ def test_gradescopes_names_and_times_come_from_its_metadata(find):
     assert [bool(one.doubt) for one in download.submissions] == [False, False, True]
 
 
+def test_namesakes_with_no_address_on_gradescope_stay_apart(find):
+    metadata = "".join(f"submission_{n}:\n  :submitters:\n  - :name: A\n" for n in (1, 2))
+    contents = {f"submission_{n}/lab8.ipynb": b"" for n in (1, 2)}
+    download = find(contents | {"submission_metadata.yml": metadata.encode()})
+    assert [bool(one.doubt) for one in download.submissions] == [False, True]
+
+
 @pytest.mark.parametrize("source", ["submitted", "submitted/a", "submitted/a/lab8-tiny"])
 def test_the_exchange_gives_a_name_and_a_time_at_any_level(course, tmp_path, source):
     contents = {"lab8-tiny.ipynb": b"", "timestamp.txt": b"2026-10-01 09:00:00.123456 UTC"}
@@ -210,6 +217,12 @@ def test_the_exchange_gives_a_name_and_a_time_at_any_level(course, tmp_path, sou
 def test_two_of_moodles_zips_in_one_folder_are_both_opened(find):
     zips = {f"{x}.zip": zipped({f"{x}_{ord(x)}_assignsubmission_file/x.ipynb": b""}) for x in "AB"}
     assert titles(find(zips, as_zip=False)) == "A (65)|B (66)"
+
+
+def test_a_name_that_says_little_in_another_language_is_doubted_too(find):
+    vague = ["Copie de lab8-tiny", "Kopie von lab8", "TP8", "Übung 8", "data_assimilation_lab8"]
+    download = find([f"{name}.ipynb" for name in [*vague, "De Sample", "Von", "TP8 oak"]])
+    assert {one.identity.name for one in download.submissions if one.doubt} == set(vague)
 
 
 def test_a_name_that_says_little_is_doubted(find):

@@ -192,6 +192,29 @@ def test_a_folder_that_only_lends_its_name_does_not_merge_two_students_silently(
     assert term.rows()["tuesday"]["notes"].startswith("REVIEW") and len(versions(term)) == 2
 
 
+@pytest.mark.parametrize("name", ["kalman.ipynb", "kalman/lab8-tiny.ipynb"])
+def test_a_name_that_only_ever_came_alone_does_not_merge_two_students_silently(term, works, name):
+    term.hand_in({name: works["wrong"]})
+    assert term.hand_in({name: works["right"]})["kalman"]["notes"].startswith("REVIEW")
+    rows = term.hand_in({name: works["right"]}, "--student", "Sample B", "--use", "kalman=1")
+    assert {student: row["auto_score"] for student, row in rows.items()} == {
+        "kalman": "4",
+        "Sample B": "8",
+    }
+    assert term.hand_in({name: works["right"]}) == rows and "REVIEW" not in str(rows)
+
+
+@pytest.mark.parametrize("witness", ["class", "roster"])
+def test_a_name_that_a_class_or_a_roster_vouches_for_may_resubmit(term, works, witness):
+    term.write({"list.csv": b"Name\noak\nelm\n"})
+    if witness == "class":
+        term.hand_in({"oak.ipynb": works["wrong"], "elm.ipynb": works["right"]})
+    else:
+        term.hand_in({"oak.ipynb": works["wrong"]}, "--roster", "list.csv")
+    row = term.hand_in({"oak.ipynb": works["right"]})["oak"]
+    assert row["auto_score"] == "8" and "REVIEW" not in row["notes"]
+
+
 @pytest.mark.parametrize(
     ("first", "second"),
     [
