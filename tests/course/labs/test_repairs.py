@@ -49,6 +49,7 @@ def failed_tests(result):
     return [cell.id for cell in failed if cell.role == "test"]
 
 
+BEGUN = f'def double(x):\n    """See above."""\n    y = x\n    {RAISE}'
 BY_HELPER = "def double(x):\n    return twice(x)"
 COLAB = "from google.colab import drive\ndrive.mount(\n    '/content/drive'\n)\n"
 BY_IMPORT = "def double(x):\n    return mul(2, x)"
@@ -59,6 +60,8 @@ IMPORT = "from operator import mul"
     ("changes", "note"),
     [
         ({"double": STUB, "after_setup": [RIGHT["double"]]}, "Cell 2 holds an answer that belongs"),
+        ({"double": BEGUN, "after_setup": [RIGHT["double"]]}, "Cell 2 holds an answer that"),
+        ({"double": BEGUN, "after_end": [RIGHT["double"]]}, "belongs in `double`"),
         ({"double": STUB, "after_end": [RIGHT["double"]]}, "belongs in `double`"),
         ({"table": TABLE, "after_double_test": ["table['a'] = 1", "best = sizes[1]"]}, "belongs"),
         ({"table": "table = {'a': 1}\nbest = None", "after_setup": ["best = 2"]}, "belongs"),

@@ -76,13 +76,23 @@ def _raises_in_the_way(block: list[ast.stmt], given: set[str]) -> Iterator[ast.s
 
 
 def _unanswered(source: str, stub: str) -> set[str]:
-    """The names that an answer cell leaves as the stub had them."""
+    """The names that an answer cell leaves as the stub had them, or that still only raise."""
     statements = [s for s in parse(source).body if not isinstance(s, IMPORTS)]
     if same_text(source, stub):
         return {name for statement in statements for name in bound(statement)}
     given = _dumps(parse(stub).body)
     last = {name: statement for statement in statements for name in bound(statement)}
-    return {name for name, s in last.items() if _is_placeholder(s) and ast.dump(s) in given}
+    untouched = {name for name, s in last.items() if _is_placeholder(s) and ast.dump(s) in given}
+    return untouched | {name for name, statement in last.items() if _only_raises(statement)}
+
+
+def _only_raises(statement: ast.stmt) -> bool:
+    """A stub stays one when its docstring is changed, or when work on it is begun and left."""
+    return (
+        isinstance(statement, ast.FunctionDef)
+        and _is_stub_raise(statement.body[-1])
+        and not any(isinstance(node, ast.Return) for node in ast.walk(statement))
+    )
 
 
 def _with_answers_from_elsewhere(
