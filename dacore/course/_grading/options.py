@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from dacore.course._grading.marks.folder import Settings
-from dacore.course._grading.roster.formats import read_roster
+from dacore.course._grading.roster.formats import names_lab, read_roster
 from dacore.course._grading.roster.late import is_for_one_lab, read_rules
 from dacore.course._grading.roster.people import Roster
 from dacore.course._grading.roster.sheets import read_sheet, read_text
@@ -57,6 +57,8 @@ def new_settings(
             roster = read_roster(settings.roster, labs[0], settings.column)
         name = settings.roster_name + ("" if options.roster else " as last given")
         notices += _about_roster(roster, name)
+        if roster.platform == "canvas" and not settings.column:
+            notices += _about_assignment(roster.rows[0][roster.column], labs)
         if options.column and roster.platform != "canvas":
             raise CourseError(
                 "--column chooses an assignment in a Canvas export, which this is not"
@@ -88,6 +90,16 @@ def _about_roster(roster: Roster, name: str) -> Iterator[str]:
         yield (
             f"WARNING: {len(unread)} of its times cannot be read for certain, such as {unread[0]}. "
             "Use the file as it was downloaded, or write times as 2026-10-01 23:59."
+        )
+
+
+def _about_assignment(title: str, labs: Sequence[str]) -> Iterator[str]:
+    """An export's only assignment is used whatever its title, and the export may be an old one."""
+    named = [lab for lab in labs if names_lab(title, lab)]
+    if named and labs[0] not in named:
+        yield (
+            f'WARNING: the marks of {labs[0]} will go under "{title}", its only assignment. If '
+            "that is another lab's, export the gradebook again. If not, confirm it with --column."
         )
 
 

@@ -124,8 +124,7 @@ def _assignment(header: list[str], start: int, lab: str, wanted: str) -> int:
         names = {i: (title, header[i], header[i][len(title) :]) for i, title in found.items()}
         fits = [i for i in found if words(wanted) in map(words, names[i])]
     elif len(found) > 1:
-        short = [plain_id(word) for word in words(lab.split("-")[0])]
-        fits = [i for i, title in found.items() if _holds(title, short)]
+        fits = [i for i, title in found.items() if names_lab(title, lab)]
         fits = [i for i in fits if words(found[i]) == words(lab)] or fits
     else:
         return next(iter(found), len(header))
@@ -236,10 +235,11 @@ def _kind(title: str) -> str:
     return next((kind for kind, form in _HEADINGS.items() if re.fullmatch(form, text)), "")
 
 
-def _holds(title: str, short: Sequence[str]) -> bool:
-    """Is `lab 2` in `Lab 02: optimal interpolation`?"""
+def names_lab(title: str, lab: str) -> bool:
+    """`Lab 02: optimal interpolation` names `lab2-oi`."""
+    short = [plain_id(word) for word in words(lab.split("-")[0])]
     parts = [plain_id(word) for word in words(title)]
-    return any(parts[i : i + len(short)] == list(short) for i in range(len(parts)))
+    return any(parts[i : i + len(short)] == short for i in range(len(parts)))
 
 
 def _titles(row: Sequence[str]) -> list[str]:

@@ -64,6 +64,16 @@ def test_an_export_that_would_undo_an_earlier_upload_is_pointed_out(term, works,
     assert 'no marks under "Lab 8 (900)"' in " ".join(capsys.readouterr().out.split())
 
 
+@pytest.mark.parametrize(("title", "is_warned"), [("Lab 9", True), ("Lab 8", False), ("X", False)])
+def test_a_lone_assignment_with_another_labs_title_is_pointed_out(
+    term, works, capsys, title, is_warned
+):
+    term.write({"export.csv": canvas_export([("A", 7)], {title: 10})})
+    term.write({"class/a_7_1_x.ipynb": works["right"]})
+    assert term.grade("--roster", "export.csv", "--dry-run") == 0
+    assert ("WARNING" in capsys.readouterr().out) == is_warned
+
+
 def test_a_plain_list_gains_a_column_and_an_edited_upload_is_kept(term, works, upload):
     term.write({"list.csv": b"ID;Name\n007;=Sample A\n042;Sample B\n"})
     term.hand_in({"lab8-7.ipynb": works["wrong"]}, "--roster", "list.csv", "--pattern", "lab8-{id}")
