@@ -7,6 +7,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from dacore.course._labs.notebooks.editions import evidence, identify_lab, rebuild_edition
+from dacore.course._labs.notebooks.headings import headings, located
 from dacore.course._labs.notebooks.manifest import (
     Edition,
     ReleasedCell,
@@ -78,8 +79,10 @@ def check(lab: str, limits: Limits) -> int:
         notes.append("Your code changes the answer checker. Marking reports that.")
     if notes:
         print("\nBefore you hand in, see what marking would find:")
+        titles = headings(released)
         for note in notes:
-            print(textwrap.fill(note, _WIDTH, initial_indent="  - ", subsequent_indent="    "))
+            text = located(note, titles)
+            print(textwrap.fill(text, _WIDTH, initial_indent="  - ", subsequent_indent="    "))
     if passed and not notes:
         return 0
     print(

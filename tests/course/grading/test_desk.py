@@ -128,8 +128,10 @@ def test_the_server_saves_what_is_sound_and_nothing_else(term, works, server):
     assert server.save(bob, comment="A comment settles no mark")[1]["entry"]["earlier"] == "3"
     assert server.save(bob, score="2")[0] == 200
 
+    term.write({"list.csv": b"Name\nann\nbob\ncat\n"})
+    assert term.grade("--roster", "list.csv", "--auto-only", source=None) == 0
     printed, status = server.stop()
-    assert status == 0 and "up to date" in printed
+    assert status == 0 and "up to date" in printed and "without --auto-only" in printed
     assert term.rows()["bob"]["manual_score"] == "2"
     feedback = (term.root / "marks" / "feedback" / LAB / "ann.html").read_text("utf-8")
     assert "Nearly: <math>" in feedback and f"base64,{DOT}" in feedback
@@ -159,7 +161,7 @@ def test_a_class_is_marked_by_keyboard(term, works, server, browser):
 
     with closing(sqlite3.connect(term.root / "marks" / "gradebook.db")) as other:
         other.execute("BEGIN IMMEDIATE")
-        page.get_by_role("button", name="Give 0 to 1 empty").click()
+        page.get_by_role("button", name="Mark 1 empty").click()
         expect(page.locator("#unsaved")).to_have_text("1 not saved: show", timeout=30_000)
         assert Axe().run(page).violations_count == 0
     expect(page.locator("#progress")).to_have_text("3 of 3 marked.", timeout=30_000)

@@ -12,10 +12,11 @@ from markupsafe import Markup
 from dacore.course._grading.answers.markdown import Attachments, Locate, embed, image, render
 from dacore.course._grading.marks.folder import Folder
 from dacore.course._grading.marks.record import Record
+from dacore.course._labs.notebooks.headings import HEADING
 from dacore.course._labs.notebooks.reading import pictures
 
 STUDENT_ID = "student-id"
-_HEADING = re.compile(r"^##+ +(.+?)(?: \([\d.]+ points?\))? *$", re.MULTILINE)
+_HINT = re.compile(r"<details>\s*<summary>(.*?)</summary>\s*")
 _LONGEST_CODE = 20_000  # characters
 _MOST_PLOTS = 4
 
@@ -80,8 +81,10 @@ def _cells(stored: list[dict[str, Any]]) -> Iterator[Cell]:
         name, source = marks.get("grade_id", ""), "".join(cell["source"])
         is_code, is_answer = cell["cell_type"] == "code", bool(marks.get("solution"))
         if name and not is_code and not is_answer:
+            # HTML is shown as text, so the lab's folded hints are unfolded.
+            source = _HINT.sub(r"*\1:* ", source).replace("</details>", "")
             question += f"\n\n{source}"
-            for heading in _HEADING.finditer(source):
+            for heading in HEADING.finditer(source):
                 title, question = heading[1], source[heading.end() :]
         attached = {key: pictures(bundle) for key, bundle in cell.get("attachments", {}).items()}
         drawn = [pictures(output.get("data")) for output in cell.get("outputs", [])]

@@ -18,7 +18,7 @@ from dacore.course._grading.desk.view import Desk
 from dacore.course._grading.marks.folder import Folder, look_at_folder, open_folder
 from dacore.course._grading.marks.gradebook import existing_gradebook
 from dacore.course._grading.reports.publish import write_reports
-from dacore.course._shared.tools import CourseError
+from dacore.course._shared.tools import CourseError, command_line
 
 _LOOPBACK = "127.0.0.1"
 _LARGEST_REQUEST = 1_000_000  # bytes
@@ -50,7 +50,14 @@ def mark(root: Path, *, port: int, opens_browser: bool) -> int:
 def publish(folder: Folder, labs: set[str]) -> None:
     with open_folder(folder.root), existing_gradebook(folder) as gradebook:
         for lab in sorted(labs):
-            write_reports(folder, gradebook, lab)
+            upload = write_reports(folder, gradebook, lab).upload
+            if upload and upload.auto_only:
+                print(
+                    f"\nThe upload of {lab} still leaves out the written answers. To include them, "
+                    "grade it without --auto-only:\n"
+                    f"  {command_line('grade', lab, '--out', str(folder.root))}",
+                    flush=True,
+                )
 
 
 async def _serve(session: Session, port: int, *, opens_browser: bool) -> None:

@@ -13,10 +13,12 @@ from dacore.course._grading.marks.folder import Folder
 from dacore.course._grading.marks.results import Result
 from dacore.course._grading.reports.pages import write_page
 from dacore.course._labs.lab import Exercise
+from dacore.course._labs.notebooks.headings import located
 
 
 def write_feedback(folder: Folder, lab: str, results: Sequence[Result]) -> None:
     solution = solution_cells(folder, lab)
+    headings = {cell.id: cell.title for cell in solution}
     for result in results:
         cells = [] if result.reason else student_cells(folder, lab, result.record)
         # No output of the marking run is shown: the student's code could draw the hidden tests.
@@ -27,6 +29,7 @@ def write_feedback(folder: Folder, lab: str, results: Sequence[Result]) -> None:
             lab=lab,
             result=result,
             answers=answers,
+            notes=[located(note, headings) for note in result.student_notes],
             titles=_titles([*cells, *solution], result.exercises),
         )
 

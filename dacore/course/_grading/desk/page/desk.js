@@ -223,7 +223,7 @@ function showProgress() {
   option.textContent = option.textContent.replace(/\d+(?= to mark\)$)/, left);
   byId("progress").textContent = `${cards.length - left} of ${cards.length} marked.`;
   Object.assign(byId("unsaved"), { hidden: !failed, textContent: `${failed} not saved: show` });
-  Object.assign(byId("zeros"), { hidden: !empty, textContent: `Give 0 to ${empty} empty answer(s)` });
+  Object.assign(byId("zeros"), { hidden: !empty, textContent: `Mark ${empty} empty answer(s) as 0` });
 }
 
 async function leave(go) {
