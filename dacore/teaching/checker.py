@@ -18,7 +18,7 @@ from unittest.mock import patch
 import numpy as np
 
 from dacore._core.arrays import Array
-from dacore.teaching._checking import answers, calls, cell, diagnosis
+from dacore.teaching._checking import answers, calls, cell, diagnosis, reading
 from dacore.teaching._checking.failure import CheckFailed, explain
 
 __all__ = ["Check", "CheckFailed"]
@@ -56,6 +56,8 @@ class Check:
         self._subject = ""  # stays empty for an experiment, which calls no function
         self._case = ""
         self._last_call = ""  # as a student could type it, if that is short and not hidden
+        self._called: Any = None  # the last function called
+        self._shapes: reading.Shapes = {}
         self._checks = 0
         self._judged = False  # has a value been checked, and not just its form?
         self._form_only: dict[str, bool] = {}  # for each part that passed
@@ -133,9 +135,10 @@ class Check:
         It must return something, leave its arguments as they were, and use nothing forbidden.
         Random generators are passed as they are.
         """
-        result = calls.call(
+        result, self._shapes = calls.call(
             function, args, kwargs, self._forbidden, test_cell=self._cell, hidden=self._hidden
         )
+        self._called = function
         self._subject = f"the result of {getattr(function, '__name__', 'your function')}"
         self._last_call = "" if self._hidden else calls.spelt_out(function, args, kwargs)
         self._judged = True
@@ -162,7 +165,7 @@ class Check:
         self._judged |= self._hidden
         what = what or self._subject or "the answer"
         readings, expected = answers.readings(what, got, expected)
-        if any(diagnosis.matches(reading, expected, rtol, atol) for reading in readings):
+        if any(diagnosis.matches(each, expected, rtol, atol) for each in readings):
             return
         got = readings[0]
         # A mistake that happens to give the right value here explains nothing.
@@ -174,6 +177,11 @@ class Check:
         ]
         fault = diagnosis.describe(got, expected, rtol, atol, hidden=self._hidden)
         message = _with_named(named, f"{what} {fault}")
+        if self._subject:
+            clues = reading.lost_work(self._called)
+            if not (clues or named):
+                clues = reading.array_slips(self._called, self._shapes)
+            message = "\n  ".join([message, *clues])
         if self._last_call and not (named or self._hidden):
             message += f"\n  Follow it by hand: the test called {self._last_call}"
         raise CheckFailed(message)

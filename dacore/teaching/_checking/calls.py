@@ -7,7 +7,7 @@ import linecache
 import sys
 import threading
 import traceback
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from types import CodeType, FrameType, ModuleType
 from typing import Any
 
@@ -17,6 +17,7 @@ from scipy import sparse
 from dacore.sequential.analysis import blue
 from dacore.teaching._checking.answers import is_pandas
 from dacore.teaching._checking.failure import CheckFailed, cause
+from dacore.teaching._checking.reading import Shapes
 
 # Parts of dacore that compute no answer. Marking's own `print` is among them.
 _HARMLESS = ("dacore.course", "dacore.teaching._checking", "dacore.teaching.figures")
@@ -52,13 +53,15 @@ class Forbidden:
         return allowed
 
     @contextlib.contextmanager
-    def watched(self, used: list[str]) -> Iterator[None]:
-        """Add the first forbidden call to ``used``. A profile hook sees every call."""
+    def watched(self, used: list[str], on_return: Callable[[FrameType], None]) -> Iterator[None]:
+        """Add the first forbidden call to ``used``. A profile hook sees every call and return."""
         if not (self._code or self._packages):
             yield
             return
 
         def watch(frame: FrameType, event: str, _: Any) -> None:
+            if event == "return":
+                on_return(frame)
             if event == "call" and not self._paused and not used and self._forbids(frame):
                 owner = frame.f_globals.get("__name__", "").split(".")[0]
                 name = frame.f_code.co_qualname.removesuffix(".__init__")
@@ -113,8 +116,11 @@ def call(
     *,
     test_cell: str,
     hidden: bool,
-) -> Any:
-    """The function's result on copies of the arguments, or a `CheckFailed` that says why not."""
+) -> tuple[Any, Shapes]:
+    """The function's result on copies of the arguments, or a `CheckFailed` that says why not.
+
+    The shapes of its own arrays come too, if anything is forbidden: only then is it watched.
+    """
     if not callable(function):
         raise CheckFailed(
             f"your function's name now holds a {type(function).__name__}. Was it used again for "
@@ -129,8 +135,15 @@ def call(
     for key, value in given.arguments.items():
         given.arguments[key] = _copied(value, forbidden)
     used: list[str] = []
+    shapes: dict[str, tuple[int, ...]] = {}
+    own_code = getattr(inspect.unwrap(function), "__code__", None)
+
+    def note_shapes(frame: FrameType) -> None:
+        if frame.f_code is own_code:
+            shapes.update({k: v.shape for k, v in frame.f_locals.items() if type(v) is np.ndarray})
+
     try:
-        with forbidden.watched(used):
+        with forbidden.watched(used, note_shapes):
             result = function(*given.args, **given.kwargs)
     except (CheckFailed, NotImplementedError, KeyboardInterrupt):
         raise
@@ -148,7 +161,7 @@ def call(
                 f"caller's array, also through another name for `{key}` or a view of it, such as "
                 "a slice, a row, `.T` or a piece from `np.split`. Make a new array, or a copy."
             )
-    return result
+    return result, shapes
 
 
 def spelt_out(function: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> str:

@@ -138,7 +138,7 @@ def _shape_slips(got: Array, expected: Array, fits: _Fits) -> Iterator[str]:
     elif got.ndim == 1 and expected.shape == 2 * got.shape and fits(got, expected.diagonal()):
         yield "That is the diagonal. The whole matrix is wanted."
     elif expected.ndim == 1 and got.shape == 2 * expected.shape:
-        yield "A column combined with a 1-D array broadcasts to a square, as here."
+        yield "A column combined with a 1-D array broadcasts to a square, and so does `*` for `@`."
     elif expected.ndim == 0 and (fits(got.sum(), expected) or fits(got.mean(), expected)):
         yield "Its terms are right, and still have to be combined into one number."
     elif got.shape == expected.shape[1:] and expected.ndim and fits(got, expected[-1:].squeeze(0)):

@@ -179,7 +179,7 @@ BANK = {
             REACH.replace(
                 "da.rmse(best, true_state", "min(da.rmse(x, true_state) for x in forecast"
             ),
-            "RMS over the 40 variables?",
+            "best member",
         ),
     ],
     "ring-distance": [
