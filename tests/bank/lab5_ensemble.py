@@ -220,7 +220,7 @@ BANK = {
         Wrong(INFLATED(0.25, 0.32, 0.46, 0.3, 0.43, 0.76, 1.5, 0.39), "not the factor"),
         Wrong(INFLATED(0.3, 0.43, 0.76, 0.25, 0.32, 0.46, 4, 0.39), told="the error first"),
         Wrong(INFLATED(0.25, 0.32, 0.46, 0.3, 0.43, 0.76, 0.18, 0.39), "that is a spread"),
-        Wrong(INFLATED(0.29, 0.32, 0.46, 0.3, 0.43, 0.76, 4, 0.39), told="outside", earns=6),
+        Wrong(INFLATED(0.29, 0.32, 0.46, 0.3, 0.43, 0.76, 4, 0.39), told="is too large", earns=6),
         Wrong(("min(", "max("), told="not the largest", earns=8),
     ],
     "reach": [
