@@ -73,9 +73,9 @@ BANK = {
         Wrong(NILE(1469, 15_099, 18.2, 8.1, 0, 0), "whole century"),
         Wrong(NILE(3106, 19_103, -18.2, -8.1, 0, 0), "cannot be negative"),
         Wrong(NILE(3106, 19_103, 30.9, 15, 0, 0), "fit R afresh"),
-        Wrong(NILE(19_103, 3106, 18.2, 8.1, 0, 0), told="changed places", earns=6),
-        Wrong(NILE(3106, 19_103, 18.2, 16.3, 0, 0), told="no factor of 2", earns=8),
-        Wrong(NILE(3106, 19_103, 18.2, 8.1, 0.44, 3.2), earns=10),
+        Wrong(NILE(19_103, 3106, 18.2, 8.1, 0, 0), told="changed places", earns=7),
+        Wrong(NILE(3106, 19_103, 18.2, 16.3, 0, 0), told="no factor of 2", earns=9),
+        Wrong(NILE(3106, 19_103, 18.2, 8.1, 0.44, 3.2), earns=11),
     ],
     "trend-and-cycles": [
         Right(
@@ -104,9 +104,9 @@ BANK = {
         Wrong(("2 * np.pi", "360"), "radians"),
         Wrong(("np.pi", "3.14159"), "That is close"),
         Wrong(("dt / periods", "dt * periods"), "not frequencies"),
-        Wrong(("+ 1)])", "+ 1)])[0]"), "one row", earns=4),
+        Wrong(("+ 1)])", "+ 1)])[0]"), "one row", earns=3),
         Wrong(("/ periods", "/ np.sort(periods)"), "in no order"),
-        Wrong(("/ periods", "* np.arange(1, len(periods) + 1) / periods[:1]"), "in no order"),
+        Wrong(("/ periods", "* np.arange(1, len(periods) + 1) / periods[:1]"), "not harmonics"),
     ],
     "scores": [
         Right(
@@ -180,7 +180,7 @@ BANK = {
         Wrong(("    for label", "    groups = np.arange(len(d))\n    for label"), "whole group"),
         Wrong(("np.diag(R[u])", "R[u]"), "on the diagonal"),
         Wrong(("np.diag(R[u])", "R[u, None]"), "R is a 1-D array"),
-        Wrong((" + R[h]", ""), "has an error too", earns=5),
+        Wrong((" + R[h]", ""), "has an error too", earns=3),
         Wrong(("np.diag(R[u])", "np.diag(R[u] + 1e-9)"), "near 1e-12"),
         Wrong(("np.diag(R[u])", "np.diag(R[u] ** 2)"), "variances already"),
         Wrong(("np.zeros(len(d))", "np.zeros_like(d)"), "integers"),
@@ -207,8 +207,8 @@ BANK = {
     "leak": [
         Right(LEAK(3.79, 8.64)),
         Wrong(LEAK(1.88, 2.18), told="leak is still open", earns=0),
-        Wrong(LEAK(4.2, 8.64), told="new background's score", earns=2),
-        Wrong(LEAK(3.79, 925), "Is it a mean", earns=3),
+        Wrong(LEAK(4.2, 8.64), told="new background's score", earns=3),
+        Wrong(LEAK(3.79, 925), "Is it a mean", earns=5),
     ],
     "read-on-grid": [
         Right(
@@ -233,7 +233,7 @@ BANK = {
         Wrong(READ + "return table.resample(step).mean().replace(sentinel, np.nan)", "before"),
         Wrong(READ + "return table[table != sentinel].dropna().resample(step).mean()", "ends"),
         Wrong((".iloc[:, 0]", ".iloc[:, -1]"), "second column"),
-        Wrong((".mean()", ".median()"), "not the median", earns=3),
+        Wrong((".mean()", ".median()"), "not the median", earns=2),
         Wrong((".iloc[:, 0]", ".iloc[:, 0].groupby(level=0).mean()"), "counts once"),
         Wrong(
             (".iloc[:, 0].resample(step).mean()", ".resample(step).mean().iloc[:, 0]"), "columns"
@@ -247,12 +247,12 @@ BANK = {
         Right(WELL("well_days[38].date()", "well_days.to_numpy()[71]", 0.983, 2.147)),
         Right(WELL("well_days[[38]]", "well_days[well_days == '2021-05-11'].values", 0.98, 2.15)),
         Right(WELL("pd.Series(well_days)[38:39]", "['11 May 2021']", 0.98, 2.15)),
-        Wrong(WELL(JUMP, SUSPECT, 0.98, 2.88), told="still there", earns=4),
+        Wrong(WELL(JUMP, SUSPECT, 0.98, 2.88), told="still there", earns=5),
         Wrong(WELL(JUMP, SUSPECT, 0.967, 2.112), told="start=1"),
         Wrong(WELL(38, 71, 0.98, 2.15), "not row numbers"),
         Wrong(WELL(JUMP, JUMP, 0.98, 2.15), "two dates differ"),
         Wrong(WELL(JUMP, SUSPECT, 2.15, 2.15), "Keep the gaps"),
-        Wrong(WELL("'2021-04-07'", "'2021-05-10'", 0.98, 2.15), told="a day early", earns=3),
+        Wrong(WELL("'2021-04-07'", "'2021-05-10'", 0.98, 2.15), told="a day early", earns=5),
     ],
     "gauge": [
         Right(GAUGE("'2021-05-03'", -18.7)),

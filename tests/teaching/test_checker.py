@@ -197,6 +197,13 @@ def test_a_stated_tolerance_is_the_real_one(value, message):
         check.measured(value, 2, "x", rtol=0.1)
 
 
+@pytest.mark.parametrize(("value", "key", "atol"), [(0.44, 0, 0.2), (0.98, 0.957, 0.02)])
+def test_a_slip_that_fits_only_by_chance_is_not_suggested(value, key, atol):
+    with pytest.raises(CheckFailed) as failure, Check("E") as check:
+        check.measured(value, key + 1e-10, "x", atol=atol)
+    assert "root" not in str(failure.value) and "percentage" not in str(failure.value)
+
+
 PARTS = """
 from dacore.teaching import Check
 

@@ -76,8 +76,10 @@ def describe_measurement(got: float, key: float, tolerance: float, *, guess: boo
         "Is it a percentage, where a fraction is wanted?": got / 100,
         "Is it a fraction, where a percentage is wanted?": got * 100,
     }
-    slips = [text for text, value in guesses.items() if key and abs(value - key) <= tolerance]
-    if not slips and abs(got - key) <= 3 * tolerance:
+    slips = [text for text, value in guesses.items() if abs(value - key) <= tolerance]
+    if abs(key) <= tolerance:  # any small number would pass for the square or a hundredth
+        slips = []
+    if abs(got - key) <= 3 * tolerance:  # near 1, a root or a reciprocal would fit by chance
         slips = ["It is near, but outside the stated tolerance."]
     return " ".join([fact, *slips])
 
