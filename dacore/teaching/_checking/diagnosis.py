@@ -168,7 +168,7 @@ def _value_slips(got: Array, expected: Array, fits: _Fits) -> Iterator[str]:
         yield "It is the reciprocal of the right value: is a quotient upside down?"
     elif _is_square(got) and fits(got @ expected, np.eye(len(got))):
         yield "It is the inverse of the right matrix."
-    whole = got.ndim > 0 and got.any() and np.array_equal(got, np.trunc(got))
+    whole = got.size > 1 and got.any() and np.array_equal(got, np.trunc(got))
     if whole and (np.abs(got - expected) < 1).all():
         yield "It holds whole numbers: an array of integers drops the fractions put into it."
     yield from _constant_slips(got, expected, fits)
