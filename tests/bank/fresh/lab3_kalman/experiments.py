@@ -90,6 +90,10 @@ BANK = {
             told="too coarse",
         ),
     ],
+    "workshop-table": [
+        # The method never passed
+        Wrong(("assimilate(trial, method)", "assimilate(trial)"), told="the method too", earns=4),
+    ],
     "troubles": [
         # Quarters and means
         Right(TROUBLES),
@@ -107,6 +111,10 @@ BANK = {
         ),
     ],
     "repair": [
+        # Scored against the old truth
+        Wrong(REPAIR.replace("moved.error", "workshop.error"), told="the old truth"),
+        # The repair scored against the old truth
+        Wrong(REPAIR.replace("fixed.error", "workshop.error"), told="the old truth"),
         # 13, 25, 37
         Right(REPAIR),
         # Even hundredths

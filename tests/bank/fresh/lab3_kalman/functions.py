@@ -43,6 +43,8 @@ def blind_modes(N, positions):
 
 BANK = {
     "forecast-covariance": [
+        # The inverse for the transpose
+        Wrong(COVARIANCE.replace("M.T", "np.linalg.inv(M)"), says="not its inverse"),
         # Einsum, symmetrised
         Right("""
 def forecast_covariance(Pa, M, Q):
@@ -61,6 +63,8 @@ def forecast_covariance(Pa, M, Q):
         ),
     ],
     "forecast-factor": [
+        # One column short
+        Wrong(FACTOR.replace("in L.T", "in L.T[:-1]"), says="a column has been left out"),
         # Eigenvectors
         Right("""
 def forecast_factor(Pa, model):
@@ -123,6 +127,19 @@ def analysis_step(xf, Pf, y, H, R):
 """),
     ],
     "kalman-cycle": [
+        # No forecast before row 1
+        Wrong(CYCLE.replace("k > 0", "k > 1"), says="row 1 needs a forecast"),
+        # Every forecast from B
+        Wrong(CYCLE.replace("forecast(x, P)", "forecast(x, B)"), says="give forecast the P"),
+        # The forecast's covariance dropped
+        Wrong(
+            CYCLE.replace("x, P = forecast", "x, Pf = forecast"),
+            says="the P that forecast returned",
+        ),
+        # Every analysis from B
+        Wrong(CYCLE.replace("analyse(x, P,", "analyse(x, B,"), says="the forecast's P, not B"),
+        # A gap anywhere stops every analysis
+        Wrong(CYCLE.replace("(row).all()", "(y).any()"), says="not in all of y"),
         # Lists
         Right(CYCLE),
         # Forecast at the end of each pass, a spare one too
@@ -189,6 +206,8 @@ def withheld_score(run, y, H, variances, j, k0):
         Wrong(WITHHELD.replace("z = y.copy()", "z, y = y, y.copy()")),
     ],
     "blind-modes": [
+        # Whole wavelengths
+        Wrong(BLIND.replace("np.pi", "2 * np.pi"), says="no factor of 2"),
         # Gcd
         Right("""
 import math

@@ -113,6 +113,8 @@ BANK = {
         Wrong(HALF_YEAR.replace("S[hidden])\n    half", "S[hidden] + 0.28**2)\n    half")),
     ],
     "held-out": [
+        # Chi-squared with R alone
+        Wrong(BY_BLUE.replace("np.diag(a.covariance) + ", ""), told="S is more than R"),
         # Own function
         Right(HELD_OUT),
         # da.blue, rounded

@@ -48,6 +48,12 @@ def read_on_grid(source, step, sentinel):
 
 BANK = {
     "likelihood": [
+        # The return indented, below a continue
+        Wrong(LIKELIHOOD.replace("    return", "        return"), says="only the first term"),
+        # The sum overwritten
+        Wrong(LIKELIHOOD.replace("total -= ", "total = -"), says="only the last term"),
+        # Break for continue
+        Wrong(LIKELIHOOD.replace("continue", "break"), says="stops at the first gap"),
         # A loop
         Right(LIKELIHOOD),
         # The joint Gaussian, from SciPy
@@ -176,6 +182,8 @@ def trend_and_cycles(periods, dt):
         ),
     ],
     "scores": [
+        # A count for a fraction
+        Wrong(SCORES.replace("np.mean(np.abs", "np.sum(np.abs"), says="Divide by N"),
         # A mask
         Right(SCORES),
         # Pandas, returns an array
@@ -269,6 +277,10 @@ def cross_validate(d, B, R, groups):
         ),
     ],
     "read-on-grid": [
+        # The sentinel's rows dropped
+        Wrong(READ.replace("s.where(s != sentinel)", "s[s != sentinel]"), says="may end the grid"),
+        # The blank rows dropped
+        Wrong(READ.replace("astype(float)", "dropna()"), says="may start the grid"),
         # Resample
         Right(READ),
         # Bins by hand
