@@ -183,7 +183,7 @@ BANK = {
         Wrong((" + R[h]", ""), "has an error too", earns=3),
         Wrong(("np.diag(R[u])", "np.diag(R[u] + 1e-9)"), "near 1e-12"),
         Wrong(("np.diag(R[u])", "np.diag(R[u] ** 2)"), "variances already"),
-        Wrong(("np.zeros(len(d))", "np.zeros_like(d)"), "integers"),
+        Right(("np.zeros(len(d))", "np.zeros_like(d)")),
         Wrong(("- K @ B_uh", "+ K @ B_uh"), "subtract"),
         Wrong(("np.unique(groups)", "range(groups.max() + 1)"), "negative"),
         Wrong(("B_uh).T", "B_uh)"), "your code raised"),

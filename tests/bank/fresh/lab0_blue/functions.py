@@ -44,7 +44,7 @@ BANK = {
             K = min(max(B * H / (H**2 * B + R), 0), 1)
             return xb + K * (y - H * xb), (1 - K * H) * B
             """,
-            "with integers, a negative H and a",
+            "with a negative H",
         ),
         # Guards the division with 1e-12
         Wrong(
@@ -137,8 +137,8 @@ BANK = {
             """,
             "take all the innovations from xb, not",
         ),
-        # Writes into a copy of xb, which may hold integers
-        Wrong(
+        # Writes into a copy of xb
+        Right(
             """
             xa = xb.copy()
             d = y - H @ xb
@@ -146,7 +146,6 @@ BANK = {
                 xa[i] = xb[i] + K[i] @ d
             return xa
             """,
-            "with three unknowns, one observation of 0,",
         ),
         # Takes H to pick one entry in each row
         Wrong(
@@ -194,7 +193,7 @@ BANK = {
             A = np.eye(2) - K @ H
             return A @ B @ A.T + K @ R @ K.T
             """,
-            "with three unknowns, and a B of",
+            "with three unknowns",
         ),
     ],
     "simulate-errors": [

@@ -12,17 +12,14 @@ BANK = {
         # Second differences
         Right("return np.diff(u, 2, prepend=0, append=0) / h / h"),
         # convolve's same mode, too long for two points
-        Wrong(
-            'return np.convolve(u, [1, -2, 1], "same") / h**2', "with two points, given as integers"
-        ),
-        # Fills an array of u's type
-        Wrong(
+        Wrong('return np.convolve(u, [1, -2, 1], "same") / h**2', "with two points"),
+        # Fills an array of u's type, which is float
+        Right(
             """
             a, w = np.zeros_like(u), np.pad(u, 1)
             a[:] = (w[:-2] - 2 * u + w[2:]) / h**2
             return a
             """,
-            "an array of integers drops the fractions",
         ),
         # Index -1 wraps at the left end only
         Wrong(
@@ -54,7 +51,7 @@ BANK = {
             new = u + dt * v + 0.5 * dt**2 * accel(u)
             return new, v + dt * accel((u + new) / 2)
             """,
-            "with integers, and a force that is",
+            "with a force that is not linear",
         ),
         # Drift, kick, drift
         Wrong(
@@ -149,7 +146,7 @@ BANK = {
             x = np.arange(h, 1, h)
             return 2 * h * np.sin(np.pi * np.outer(np.arange(1, len(u) + 1), x)) @ u
             """,
-            "with two points, given as integers",
+            "with two points",
         ),
     ],
     "normal-modes": [
@@ -321,15 +318,14 @@ BANK = {
             """,
             "the size of the noise must not",
         ),
-        # Stores in the type of the clean readings
-        Wrong(
+        # Stores in the clean readings
+        Right(
             """
             y = states @ H.T
             for k in range(len(y)):
                 y[k] = y[k] + rng.normal(0, std)
             return y
             """,
-            "an array of integers drops the fractions",
         ),
         # The global generator
         Wrong("return np.random.normal(states @ H.T, std)", "the same seed gave other noise. Draw"),

@@ -289,8 +289,8 @@ BANK = {
             """,
             "a gap has no reading: do not",
         ),
-        # Tiles xb, which may hold integers
-        Wrong(
+        # Tiles xb
+        Right(
             """
             out, x = np.tile(xb, (len(y), 1)), xb
             for k, row in enumerate(y):
@@ -301,7 +301,6 @@ BANK = {
                 out[k] = x
             return np.array(out)
             """,
-            "with three variables, an xb of integers,",
         ),
         # Keeps the old innovation in a gap
         Wrong(

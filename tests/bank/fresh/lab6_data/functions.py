@@ -243,8 +243,6 @@ def cross_validate(d, B, R, groups):
         Wrong(CROSS_VALIDATE.replace("np.diag(R[u])", "R[u]")),
         # S without R
         Wrong(CROSS_VALIDATE.replace(" + R[h]", "")),
-        # zeros_like of integers
-        Wrong(CROSS_VALIDATE.replace("np.zeros(len(d))", "np.zeros_like(d)")),
         # Labels from 0 up
         Wrong(CROSS_VALIDATE.replace("np.unique(groups)", "range(groups.max() + 1)")),
         # One R for all in the gain
