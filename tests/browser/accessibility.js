@@ -56,6 +56,8 @@ window.accessibility = {
     document.documentElement.dataset.theme = theme;
     for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
     document.getAnimations().forEach((animation) => animation.finish());
+    // The sidebar has just changed the page's width, and tab stops follow a frame later.
+    for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
     accessibility.sample();
     const options = { resultTypes: ["violations"], selectors: false, preload: false };
     if (rules) options.runOnly = rules;

@@ -38,7 +38,7 @@ def test_titles_partial_credit_and_mathematics(term):
     page = (term.root / "marks" / "feedback" / "lab8-tiny" / "ann.html").read_text("utf-8")
     row = re.search(r'<th scope="row">Exercise 1: doubling</th>.*?</tr>', page, re.DOTALL)[0]
     assert "1 / 4" in row and "Partial credit" in row
-    three, four, two = re.findall(r'<p class="message">(.*)</p>', row)
+    three, four, two = re.findall(r'<p class="message">(\S.*)</p>', row)
     assert three.startswith("three") and four.startswith("four") and two == "two: right."
     assert "<h3>Exercise 3: in words</h3>" in page and ">why<" not in page
     assert "<strong>scaling</strong> is <math><mi>a</mi><mi>x</mi></math>" in page
